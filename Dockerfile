@@ -9,6 +9,8 @@ COPY core core
 COPY schemas schemas
 COPY replay replay
 COPY services services
+COPY research research
+COPY cli cli
 RUN /opt/actistream/bin/pip install --no-cache-dir .
 
 FROM python:${PYTHON}-slim-bookworm

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from actistream.evaluation import Sheet
+from actistream.evaluation import Tallies
 from actistream.records import Activity, Count, Episode, Notice, Refusal, Result, Routine, Scores
 
 
@@ -44,5 +44,5 @@ def collect(records: Iterable[Result]) -> Results:
             case Refusal(tag=tag):
                 results.warnings.append(f"the tag {tag.activity!r} was refused: {record.reason}")
     if newest:
-        results.scores = Sheet(dict(newest.tallies), dict(newest.confusion)).figures()
+        results.scores = Tallies(dict(newest.tallies), dict(newest.confusion)).figures()
     return results

@@ -9,7 +9,7 @@ from actistream.errors import InputError
 from actistream.feed import inputs_of
 from actistream.records import Level, Stop, Tag
 from actistream.results import Results, collect
-from actistream.stages import Blueprint, Pipeline, Settings
+from actistream.stages import Pipeline, Settings, StageFactory
 
 
 def analyze(
@@ -34,7 +34,7 @@ def analyze(
     """
     checked = [_checked(Tag(*tag)) for tag in tags]
     readings = SampleReader(rate_hz, unit).read(samples)
-    pipeline = Pipeline(Blueprint(settings or Settings()))
+    pipeline = Pipeline(StageFactory(settings or Settings()))
     inputs = inputs_of(readings, checked, teach=learn_from_tags, batch_s=60)
     return collect(pipeline.run(inputs))
 
@@ -49,7 +49,7 @@ class Stream:
         self, *, rate_hz: float | None = None, unit: Unit = "g", settings: Settings | None = None
     ) -> None:
         self._reader = SampleReader(rate_hz, unit)
-        self._pipeline = Pipeline(Blueprint(settings or Settings()))
+        self._pipeline = Pipeline(StageFactory(settings or Settings()))
 
     def push(self, samples: Any) -> Results:
         """Take one sample or many."""

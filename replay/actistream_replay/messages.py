@@ -1,10 +1,22 @@
-"""The stages' inputs as the messages that carry them."""
+"""The stages' inputs as messages, and result messages as the stages' records."""
+
+from collections.abc import Iterable
+from typing import Any
 
 from pydantic import ValidationError
 
 from actistream.errors import InputError
-from actistream.records import Input, Samples, Tag
-from actistream_schemas import EndMessage, SamplesMessage, TagMessage
+from actistream.records import Activity, Episode, Input, Routine, Samples, Tag
+from actistream.results import Results
+from actistream_schemas import (
+    ActivityMessage,
+    EndMessage,
+    EpisodeMessage,
+    RoutineMessage,
+    SamplesMessage,
+    ScoresMessage,
+    TagMessage,
+)
 
 _AXES = ("x", "y", "z", "gx", "gy", "gz")
 
@@ -23,3 +35,23 @@ def message_of(device: str, record: Input) -> SamplesMessage | TagMessage | EndM
         raise InputError(
             f"{device} cannot be sent: {field} {first['input']!r:.80}: {first['msg']}"
         ) from None
+
+
+def results_from(messages: Iterable[object]) -> Results:
+    """One device's results, from the messages that it has on the output topics."""
+    results = Results()
+    for message in messages:
+        match message:
+            case ActivityMessage():
+                results.activities.append(Activity(*_fields(message, Activity._fields)))
+            case EpisodeMessage():
+                results.episodes.append(Episode(*_fields(message, Episode._fields)))
+            case RoutineMessage():
+                results.routines.append(Routine(*_fields(message, Routine._fields)))
+            case ScoresMessage():
+                results.scores = message.figures
+    return results
+
+
+def _fields(message: object, names: Iterable[str]) -> list[Any]:
+    return [getattr(message, name) for name in names]

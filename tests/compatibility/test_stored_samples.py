@@ -10,7 +10,7 @@ import pytest
 from actistream.feed import inputs_of
 from actistream.records import Samples
 from actistream.results import collect
-from actistream.stages import Blueprint, Pipeline, Settings
+from actistream.stages import Pipeline, Settings, StageFactory
 from actistream.state import unpack
 from actistream_schemas import RejectMessage
 from actistream_services.worker.decoding import decode_input
@@ -35,11 +35,11 @@ def test_this_release_has_stored_its_samples():
 def test_a_wearer_goes_on_with_their_open_episode_and_what_they_taught(folder):
     state = unpack((folder / "state.msgpack").read_bytes())
     settings = Settings(model=str(folder / "starter.model"), **state["settings"])
-    books = Books(Blueprint(settings))
+    books = Books(StageFactory(settings))
     for key, value in state["records"]:
         books.append("state", key, value)
     books.send([("phone", b"read before the worker stopped")] * state["read"])
-    books.take_over(settings=settings)
+    books.recover(settings=settings)
     books.send(("phone", record) for record in later_inputs(folder))
     books.catch_up()
 
@@ -53,7 +53,7 @@ def test_a_wearer_goes_on_with_their_open_episode_and_what_they_taught(folder):
 @every_release
 def test_a_model_still_labels(folder):
     settings = Settings(model=str(folder / "starter.model"))
-    results = list(Pipeline(Blueprint(settings)).run(later_inputs(folder)))
+    results = list(Pipeline(StageFactory(settings)).run(later_inputs(folder)))
     assert len({episode.activity for episode in collect(results).episodes}) > 1
 
 

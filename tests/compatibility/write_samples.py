@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from actistream.feed import inputs_of
 from actistream.records import Tag
-from actistream.stages import Blueprint, Settings
+from actistream.stages import Settings, StageFactory
 from actistream.state import pack
 from actistream_replay.simulator import simulate
 from actistream_schemas import EndMessage, ForgetMessage
@@ -44,7 +44,7 @@ def main():
         if tag.start < STORED_S
     ]
     *log, _ = inputs_of(before, [*tags, Tag(0, 90, "errands", "routine")], teach=True)
-    books = Books(Blueprint(settings))
+    books = Books(StageFactory(settings))
     books.send(("phone", record) for record in log)
     books.catch_up(save_all=True)
     chosen = {name: value for name, value in vars(settings).items() if name != "model"}

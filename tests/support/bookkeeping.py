@@ -3,12 +3,12 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from actistream.stages import Blueprint, Settings
+from actistream.stages import Settings, StageFactory
 from actistream_replay.messages import message_of
 from actistream_schemas import RejectMessage
 from actistream_services.worker.device import run_stage
-from actistream_services.worker.stored import Maker
-from actistream_services.worker.takeover import Takeover
+from actistream_services.worker.recovery import Recovery
+from actistream_services.worker.stored import Provenance
 from support.worker import MESSAGE_OF, by_device_and_topic
 
 
@@ -24,15 +24,15 @@ class Entry(NamedTuple):
 class Books:
     """`topics` is what has been committed. `take_over` loses all else, as a crash does."""
 
-    def __init__(self, blueprint=None):
+    def __init__(self, factory=None):
         self.topics = defaultdict(list)
         self.now = 0.0
-        self.take_over(blueprint or Blueprint(Settings()))
+        self.recover(factory or StageFactory(Settings()))
 
-    def take_over(self, blueprint=None, settings=None, *, discard=False, first_kept=0):
-        self.blueprint = blueprint or self.blueprint
-        maker = Maker.of(settings or Settings(), self.blueprint)
-        self.partition = Takeover(self.blueprint, maker, discard)(
+    def recover(self, factory=None, settings=None, *, discard=False, first_kept=0):
+        self.factory = factory or self.factory
+        maker = Provenance.of(settings or Settings(), self.factory)
+        self.partition = Recovery(self.factory, maker, discard)(
             [(entry.key, entry.value) for entry in self.topics["state"]],
             range(first_kept, len(self.topics["samples"])),
             range(len(self.topics["tags"])),
@@ -52,7 +52,7 @@ class Books:
         partition.move_tags(self.topics["tags"][partition.next_tag :][:most])
         unread = self.topics["samples"][partition.next_sample :]
         jobs = partition.plan(unread[:most], self.now, lagging=len(unread) > most)
-        for name in self.blueprint.stages:
+        for name in self.factory.stages:
             run_stage(name, jobs)
         partition.finish(jobs)
 

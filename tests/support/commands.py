@@ -2,7 +2,7 @@
 
 from typer.testing import CliRunner
 
-from actistream_services.cli import app
+from actistream_cli import app
 
 
 def invoke(*arguments):

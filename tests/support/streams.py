@@ -5,16 +5,16 @@ from functools import cache
 import numpy as np
 
 from actistream.records import Samples
-from actistream.stages import Blueprint, Pipeline, Settings
+from actistream.stages import Pipeline, Settings, StageFactory
 
 
 @cache
-def blueprint(**settings):
-    return Blueprint(Settings(**settings))
+def factory(**settings):
+    return StageFactory(Settings(**settings))
 
 
 def results_of(inputs, **settings):
-    return list(Pipeline(blueprint(**settings)).run(inputs))
+    return list(Pipeline(factory(**settings)).run(inputs))
 
 
 def of_kind(records, *kinds):

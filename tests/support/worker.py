@@ -10,7 +10,7 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from prometheus_client.parser import text_string_to_metric_families
 
 from actistream.feed import inputs_of
-from actistream.stages import Blueprint, Pipeline, Settings
+from actistream.stages import Pipeline, Settings, StageFactory
 from actistream_replay.fleet import simulated_fleet
 from actistream_replay.messages import message_of
 from actistream_schemas import ActivityMessage, EpisodeMessage, RoutineMessage, ScoresMessage
@@ -113,9 +113,9 @@ def interleaved(logs):
 
 def expected_output(logs, settings=None):
     """{(device, topic): messages} as `Pipeline` gives them, from {device: inputs}."""
-    blueprint, output = Blueprint(settings or Settings()), defaultdict(list)
+    factory, output = StageFactory(settings or Settings()), defaultdict(list)
     for device, inputs in logs.items():
-        for result in Pipeline(blueprint).process(list(inputs)):
+        for result in Pipeline(factory).process(list(inputs)):
             if topic := TOPIC_OF.get(type(result)):
                 value = encode_result(device, len(output[device, topic]), result)
                 output[device, topic].append(MESSAGE_OF[topic].model_validate_json(value))

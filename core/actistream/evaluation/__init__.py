@@ -1,6 +1,6 @@
 """How well results agree with tags."""
 
 from actistream.evaluation.scoring import score
-from actistream.evaluation.tallies import Sheet, figures
+from actistream.evaluation.tallies import Tallies, figures
 
-__all__ = ["Sheet", "figures", "score"]
+__all__ = ["Tallies", "figures", "score"]

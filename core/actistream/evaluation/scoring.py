@@ -8,17 +8,17 @@ from actistream.evaluation.boundaries import boundary_entries
 from actistream.evaluation.labels import Runs, agrees, is_transition
 from actistream.evaluation.spans import Span, overlaps, tagged_spans
 from actistream.evaluation.tag_measure import marks_of, scorable, tag_entries
-from actistream.evaluation.tallies import Sheet
+from actistream.evaluation.tallies import Tallies
 from actistream.records import Activity, Episode, Segment, Tag
 from actistream.timeline import Timeline
 
 
 def score(
     tags: Iterable[Tag], episodes: Sequence[Episode | Segment], activities: Iterable[Activity] = ()
-) -> Sheet:
+) -> Tallies:
     """Score one recording's episodes, or bare segments, and its frames' activities."""
     if not episodes:
-        return Sheet()
+        return Tallies()
     runs = Runs()
     for activity in activities:
         runs.add(activity)
@@ -31,7 +31,7 @@ def score(
     return sheet
 
 
-def count_cut(sheet: Sheet, episode: Episode | Segment) -> None:
+def count_cut(sheet: Tallies, episode: Episode | Segment) -> None:
     if episode.cause == "change":
         sheet.tallies["cuts"] += 1
         sheet.tallies["cut_lag_s"] += episode.decided_at - episode.end
@@ -43,12 +43,12 @@ def score_period(
     runs: Sequence[Span],
     after: float = -math.inf,
     until: float = math.inf,
-) -> Sheet:
+) -> Tallies:
     """Add up what is booked after `after` and up to `until`; the rest is only context.
 
     So the sheets of adjoining periods add up to the whole. A segment's name is its cause.
     """
-    sheet = Sheet()
+    sheet = Tallies()
     steady = [tag for tag in tags if not is_transition(tag.name)]
     ongoing = bool(segments) and segments[-1].name == "change"
     cuts = [segment.end for segment in (segments if ongoing else segments[:-1])]
@@ -67,8 +67,8 @@ def score_period(
     return sheet
 
 
-def score_routines(diary: Sequence[Span], routines: Sequence[Span]) -> Sheet:
-    sheet = Sheet()
+def score_routines(diary: Sequence[Span], routines: Sequence[Span]) -> Tallies:
+    sheet = Tallies()
     for tag, routine, start, end in overlaps(diary, routines):
         sheet.tallies["routine_tagged_s"] += end - start
         sheet.tallies["routine_correct_s"] += (end - start) * (tag.name == routine.name)

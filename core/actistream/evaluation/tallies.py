@@ -36,14 +36,14 @@ TALLIES = {
 
 
 @dataclass
-class Sheet:
+class Tallies:
     """Tallies and the confusion in seconds. Add sheets to pool recordings."""
 
     tallies: dict[str, float] = field(default_factory=lambda: dict.fromkeys(TALLIES, 0.0))
     confusion: dict[tuple[str, str], float] = field(default_factory=dict)
 
-    def __add__(self, other: "Sheet") -> "Sheet":
-        return Sheet(_sum(self.tallies, other.tallies), _sum(self.confusion, other.confusion))
+    def __add__(self, other: "Tallies") -> "Tallies":
+        return Tallies(_sum(self.tallies, other.tallies), _sum(self.confusion, other.confusion))
 
     def figures(self) -> dict[str, float | None]:
         return figures(self.tallies) | {"macro_f1": macro_f1(self.confusion)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from actistream.framing.cutter import Cutter, Piece
+from actistream.framing.extractor import FrameExtractor, Piece
 from actistream.framing.spec import RATE_HZ, FeatureSet, Framing
 from actistream.records import End, Floats32, Frames, Ints, Samples
 
@@ -48,7 +48,7 @@ def _first_points(signal: Floats32, starts: Ints, length: int) -> Floats32:
 
 
 def _pieces(samples: Samples, framing: Framing) -> Iterator[Piece]:
-    cutter = Cutter([framing])
+    cutter = FrameExtractor([framing])
     for chunk in chunks(samples):
         yield from cutter.push(chunk)
     yield from cutter.close("finished")

@@ -12,7 +12,7 @@ from numba import njit
 
 from actistream.evaluation.labels import is_transition
 from actistream.recognition.examples import Examples
-from actistream.recognition.gait import GaitOffset
+from actistream.recognition.gait_offset import GaitOffset
 from actistream.recognition.history import History
 from actistream.recognition.learners import MakeLearner
 from actistream.recognition.model import Model

@@ -8,12 +8,12 @@ from actistream.framing import Framing
 from actistream.recognition.examples import Examples
 from actistream.recognition.gravity import GravityWatch
 from actistream.recognition.history import History
+from actistream.recognition.label_filter import LabelFilter
 from actistream.recognition.learners import MakeLearner
-from actistream.recognition.lessons import Lessons
 from actistream.recognition.model import Model
-from actistream.recognition.naming import Naming
 from actistream.recognition.network import Bytes
 from actistream.recognition.self_training import SelfTraining
+from actistream.recognition.tag_learning import TagLearning
 from actistream.records import Activity, End, Floats, Floats32, Frames, Result, Segment, Tag
 from actistream.state import State
 
@@ -56,8 +56,8 @@ class Wearer:
         self._memory = model.network.blank_memory()
         self._history = History(hop_s, width)
         taught = Examples(make_learner, width, _TAUGHT_EXAMPLES)
-        self._lessons = Lessons(model.activities, self._history, taught)
-        self._naming = Naming(model.activities, hop_s, taught)
+        self._lessons = TagLearning(model.activities, self._history, taught)
+        self._naming = LabelFilter(model.activities, hop_s, taught)
         self._self_training = SelfTraining(model, make_learner, self._history)
         self._gravity = GravityWatch(model.framing.features)
         self._parts: dict[str, _Stateful] = {

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from actistream.recognition.base import Recognizer
 from actistream.records import Activity, End, Frames, Record, Result, Segment, Tag
-from actistream.stages.ballot import Ballot
+from actistream.stages.vote import SegmentVote
 from actistream.state import State
 
 
 class Classifier:
     def __init__(self, recognizer: Recognizer) -> None:
         self._recognizer = recognizer
-        self._ballot = Ballot()
+        self._vote = SegmentVote()
 
     def process(self, records: Sequence[Record]) -> list[Record]:
         out: list[Record] = []
@@ -22,7 +22,7 @@ class Classifier:
                 out += self._episode(record)
             elif type(record) is End:
                 out += [*self._recognizer.flush(record), record]
-                self._ballot = Ballot()
+                self._vote = SegmentVote()
             elif type(record) is Tag and record.level == "activity":
                 out += [*self._noted(self._recognizer.teach(record)), record]
             else:
@@ -30,11 +30,11 @@ class Classifier:
         return out
 
     def snapshot(self) -> State:
-        return {"recognizer": self._recognizer.snapshot(), "ballot": self._ballot.snapshot()}
+        return {"recognizer": self._recognizer.snapshot(), "ballot": self._vote.snapshot()}
 
     def restore(self, state: State) -> None:
         self._recognizer.restore(state["recognizer"])
-        self._ballot.restore(state["ballot"])
+        self._vote.restore(state["ballot"])
 
     def _episode(self, segment: Segment) -> list[Result]:
         results = self._noted(self._recognizer.cut(segment))
@@ -42,10 +42,10 @@ class Classifier:
             # The frames held back for look-ahead belong to this last segment, and vote on it.
             end = End(segment.end, segment.decided_at, segment.cause)
             results += self._noted(self._recognizer.flush(end))
-        return [*results, self._ballot.label(segment)]
+        return [*results, self._vote.label(segment)]
 
     def _noted(self, results: list[Result]) -> list[Result]:
         for result in results:
             if type(result) is Activity:
-                self._ballot.add(result)
+                self._vote.add(result)
         return results

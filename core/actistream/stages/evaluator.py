@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from actistream.evaluation import Sheet
-from actistream.evaluation.ledger import Ledger
+from actistream.evaluation import Tallies
+from actistream.evaluation.join import TagJoin
 from actistream.records import (
     Activity,
     End,
@@ -34,8 +34,8 @@ class Evaluator:
     """Uses up tags and markers, and passes on every result."""
 
     def __init__(self) -> None:
-        self._ledger = Ledger()
-        self._reported = Sheet()
+        self._join = TagJoin()
+        self._reported = Tallies()
         self._now = self._report_at = self._settle_at = -math.inf
         self._streaming = self._tagged = self._warned = False
 
@@ -48,7 +48,7 @@ class Evaluator:
             elif type(record) is Tag:
                 out += self._tag(record)
             elif type(record) is End:
-                self._ledger.runs.end_stretch(record.time)
+                self._join.runs.end_stretch(record.time)
                 self._now = record.time
                 self._settle_if_due()
             elif type(record) is Stop:
@@ -61,21 +61,21 @@ class Evaluator:
 
     def snapshot(self) -> State:
         return {
-            "ledger": self._ledger.snapshot(),
+            "ledger": self._join.snapshot(),
             "reported": self._reported.snapshot(),
             "times": [self._now, self._report_at, self._settle_at],
             "flags": [self._streaming, self._tagged, self._warned],
         }
 
     def restore(self, state: State) -> None:
-        self._ledger.restore(state["ledger"])
+        self._join.restore(state["ledger"])
         self._reported.restore(state["reported"])
         self._now, self._report_at, self._settle_at = state["times"]
         self._streaming, self._tagged, self._warned = state["flags"]
 
     def _activity(self, activity: Activity, out: list[Record]) -> None:
         self._advance(activity.end)
-        self._ledger.runs.add(activity)
+        self._join.runs.add(activity)
         self._streaming = True
         if self._now >= self._report_at:
             self._report_at = self._now + REPORT_EVERY_S
@@ -86,22 +86,22 @@ class Evaluator:
         if type(record) is Episode:
             if record.cause != "change":
                 self._advance(record.end)
-            self._ledger.add_episode(record)
+            self._join.add_episode(record)
         elif type(record) is Routine:
-            self._ledger.add_routine(record)
+            self._join.add_routine(record)
 
     def _advance(self, time: float) -> None:
         if time < self._now - 1:
-            self._ledger.start_over(self._now)
+            self._join.start_over(self._now)
             self._report_at = self._settle_at = -math.inf
         self._now = time
 
     def _tag(self, tag: Tag) -> list[Record]:
-        timeline = self._ledger.tags[tag.level]
+        timeline = self._join.tags[tag.level]
         if timeline.full:
             reason = f"{Timeline.CAPACITY} of this device's tags are waiting to be scored"
             return [Refusal(tag, reason)]
-        late = tag.start < self._ledger.settled_until and timeline.at(tag.start) is None
+        late = tag.start < self._join.settled_until and timeline.at(tag.start) is None
         timeline.add(tag)
         self._tagged = True
         out: list[Record] = [] if self._streaming else self._report(final=False)
@@ -113,14 +113,14 @@ class Evaluator:
     def _settle_if_due(self) -> None:
         if self._now >= self._settle_at:
             self._settle_at = self._now + _SETTLE_EVERY_S
-            self._ledger.settle_old(self._now)
+            self._join.settle_old(self._now)
 
     def _report(self, *, final: bool) -> list[Record]:
         started = math.isfinite(self._now)
         if not final and not (self._tagged and started):
             return []
         until = self._now - _UNDECIDED_S if self._streaming else math.inf
-        before, sheet = self._reported, self._ledger.sheet(self._now, until)
+        before, sheet = self._reported, self._join.sheet(self._now, until)
         if sheet == before and not final:
             return []
         self._reported = sheet

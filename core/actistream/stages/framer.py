@@ -3,24 +3,24 @@
 from collections.abc import Sequence
 
 from actistream.framing import Framing
-from actistream.framing.cutter import Cutter, Piece
+from actistream.framing.extractor import FrameExtractor, Piece
 from actistream.records import Framed, Record, Samples, Stop
 from actistream.state import State
 
 
 class Framer:
     def __init__(self, for_segmenter: Framing, for_classifier: Framing) -> None:
-        self._cutter = Cutter((for_segmenter, for_classifier))
+        self._extractor = FrameExtractor((for_segmenter, for_classifier))
 
     @property
     def open(self) -> bool:
         """Whether a `Stop` would close anything."""
-        return self._cutter.open
+        return self._extractor.open
 
     @property
     def newest(self) -> float:
         """The value of `Stop.after` that holds until another sample comes."""
-        return self._cutter.sequencer.newest
+        return self._extractor.sequencer.newest
 
     def process(self, records: Sequence[Record]) -> list[Record]:
         out: list[Record] = []
@@ -29,25 +29,25 @@ class Framer:
             if type(record) is Samples:
                 batches.append(record)
                 continue
-            out += map(_as_record, self._cutter.push(*batches))
+            out += map(_as_record, self._extractor.push(*batches))
             out += self._stop(record) if type(record) is Stop else [record]
             batches.clear()
-        out += map(_as_record, self._cutter.push(*batches))
+        out += map(_as_record, self._extractor.push(*batches))
         return out
 
     def snapshot(self) -> State:
-        return self._cutter.snapshot()
+        return self._extractor.snapshot()
 
     def restore(self, state: State) -> None:
-        self._cutter.restore(state)
+        self._extractor.restore(state)
 
     def _stop(self, stop: Stop) -> list[Record]:
         if stop.after is not None and self.newest > stop.after:
             return []
         if stop.reason == "finished":
             # The same recording may be replayed again, and is no resend then.
-            self._cutter.sequencer.forget_batches()
-        return [*map(_as_record, self._cutter.close(stop.reason)), stop]
+            self._extractor.sequencer.forget_batches()
+        return [*map(_as_record, self._extractor.close(stop.reason)), stop]
 
 
 def _as_record(piece: Piece) -> Record:

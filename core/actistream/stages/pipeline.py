@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import cast
 
 from actistream.records import Input, Record, Result
-from actistream.stages.blueprint import Blueprint
+from actistream.stages.factory import StageFactory
 
 
 class Pipeline:
-    def __init__(self, blueprint: Blueprint) -> None:
-        self.stages = {name: make() for name, make in blueprint.stages.items()}
+    def __init__(self, factory: StageFactory) -> None:
+        self.stages = {name: make() for name, make in factory.stages.items()}
 
     def process(self, inputs: Sequence[Input]) -> list[Result]:
         records: Sequence[Record] = inputs

@@ -6,8 +6,8 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from actistream_services.gateway.callers import Phones
 from actistream_services.gateway.openapi import DESCRIPTION, SECURITY_SCHEMES
-from actistream_services.gateway.phones import Phones
 from actistream_services.gateway.registry import Registry
 from actistream_services.gateway.routes import Routes
 from actistream_services.gateway.writer import Writer

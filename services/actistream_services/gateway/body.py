@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from starlette.requests import ClientDisconnect
 
 from actistream_services.gateway import limits
-from actistream_services.gateway.phones import Phone
+from actistream_services.gateway.callers import Phone
 
 Parsed = TypeVar("Parsed")
 

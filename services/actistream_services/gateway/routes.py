@@ -15,8 +15,8 @@ from actistream_schemas import ActivityMessage, TagMessage, Topics
 from actistream_services.gateway import limits
 from actistream_services.gateway.batch import Batch
 from actistream_services.gateway.body import BodyReader, parse, too_large
+from actistream_services.gateway.callers import Phone, Phones
 from actistream_services.gateway.openapi import describe
-from actistream_services.gateway.phones import Phone, Phones
 from actistream_services.gateway.sensor_logger import Push
 from actistream_services.gateway.uploads import EndUpload, SamplesUpload, TagsUpload
 from actistream_services.gateway.writer import Writer

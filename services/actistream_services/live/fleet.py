@@ -6,7 +6,7 @@ from collections import OrderedDict
 from actistream_schemas import EndMessage, ForgetMessage
 from actistream_schemas.base import DeviceMessage
 from actistream_schemas.outputs import ResultMessage
-from actistream_services.live.track import LATEST_S, Track
+from actistream_services.live.recent import LATEST_S, Track
 
 MAX_DEVICES = 10_000
 

@@ -10,7 +10,7 @@ from actistream.evaluation.boundaries import boundary_entries
 from actistream.evaluation.labels import is_transition
 from actistream.evaluation.spans import Span, tagged_spans
 from actistream_services.live.fleet import Fleet
-from actistream_services.live.track import Episode, Track
+from actistream_services.live.recent import Episode, Track
 
 RIBBON_S = 180
 _RIBBON_RUNS = 40

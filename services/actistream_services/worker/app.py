@@ -45,7 +45,7 @@ class WorkerApp(faust.App):
             web_enabled=False,
         )
         send: Callable[[Round], Awaitable[None]] = _finish
-        for name in reversed(context.takeover.blueprint.stages):
+        for name in reversed(context.recovery.factory.stages):
             channel = self.channel()
             self.agent(channel, name=name)(_stage_agent(name, send, context.metrics))
             send = channel.put  # type: ignore[assignment]

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from actistream.records import Input, Record
-from actistream.stages import Blueprint
+from actistream.stages import StageFactory
 from actistream.stages.framer import Framer
 from actistream.state import pack, unpack
 from actistream_services.kafka.layout import STATE_BYTES
 from actistream_services.worker.decoding import Entry
 from actistream_services.worker.encoding import TOPIC_OF
-from actistream_services.worker.stored import SEQ_LEAP, Snapshot
+from actistream_services.worker.stored import SEQ_SKIP, Snapshot
 
 SNAPSHOT_EVERY_SAMPLES = 1500
 """Half a minute at 50 Hz. It bounds the work that a take-over has to repeat."""
 SNAPSHOT_EVERY_S = 60.0
-_DEVICE_LEAP = SEQ_LEAP // 1024
+_DEVICE_SKIP = SEQ_SKIP // 1024
 
 
 class Failure(NamedTuple):
@@ -25,9 +25,9 @@ class Failure(NamedTuple):
 
 
 class Device:
-    def __init__(self, key: bytes, blueprint: Blueprint, now: float) -> None:
+    def __init__(self, key: bytes, factory: StageFactory, now: float) -> None:
         self.key, self.name = key, key.decode()
-        self._blueprint = blueprint
+        self._factory = factory
         self.renew(None)
         self.seqs = dict.fromkeys(TOPIC_OF.values(), 0)
         self.offset = -1  # of the last message that the stages were given
@@ -56,13 +56,13 @@ class Device:
     def raise_seqs(self, floor: int) -> None:
         self.seqs = {topic: max(seq, floor) for topic, seq in self.seqs.items()}
 
-    def leap(self) -> None:
+    def skip_ahead(self) -> None:
         """Skip any `seq` that it may have used, when its results cannot be counted again."""
-        self.raise_seqs(max(self.seqs.values()) + _DEVICE_LEAP)
+        self.raise_seqs(max(self.seqs.values()) + _DEVICE_SKIP)
 
     def renew(self, packed: bytes | None, but: str | None = None) -> None:
         """Make the stages anew, and restore them from `packed`, all `but` one."""
-        self.stages = {name: make() for name, make in self._blueprint.stages.items()}
+        self.stages = {name: make() for name, make in self._factory.stages.items()}
         if packed is not None:
             states = unpack(packed)
             for name, stage in self.stages.items():
@@ -74,7 +74,7 @@ class Device:
         if len(stages) > STATE_BYTES // 2:
             raise ValueError(f"a snapshot of {len(stages)} bytes is too large")
         self.unsaved_from, self.save_in_samples = None, SNAPSHOT_EVERY_SAMPLES
-        fingerprint = self._blueprint.fingerprint
+        fingerprint = self._factory.fingerprint
         return Snapshot(fingerprint, self.offset, self.seqs, self.framer.open, stages).to_bytes()
 
 

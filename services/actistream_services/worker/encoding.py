@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from actistream.evaluation import Sheet
+from actistream.evaluation import Tallies
 from actistream.records import Activity, Episode, Routine, Scores
 from actistream_schemas import RejectMessage
 from actistream_services.kafka.layout import MESSAGE_BYTES
@@ -66,7 +66,7 @@ def _score_fields(scores: Scores) -> dict[str, Any]:
         confusion.setdefault(tagged, {})[predicted] = seconds
     return {
         "decided_at": scores.decided_at,
-        "figures": Sheet(dict(scores.tallies), dict(scores.confusion)).figures(),
+        "figures": Tallies(dict(scores.tallies), dict(scores.confusion)).figures(),
         "tallies": scores.tallies,
         "confusion": confusion,
         "final": scores.final,

@@ -18,7 +18,7 @@ from actistream_services.metrics import Metrics
 from actistream_services.worker.logs import event
 from actistream_services.worker.options import WorkerOptions
 from actistream_services.worker.partition import Partition
-from actistream_services.worker.takeover import Takeover
+from actistream_services.worker.recovery import Recovery
 from actistream_services.worker.writer import Writer
 
 Value = TypeVar("Value")
@@ -41,7 +41,7 @@ class Context:
 
     kafka: KafkaSettings
     options: WorkerOptions
-    takeover: Takeover
+    recovery: Recovery
     metrics: Metrics
     between_rounds: asyncio.Lock = field(default_factory=asyncio.Lock)
 
@@ -99,9 +99,7 @@ class Lease:
         began = time.monotonic()
         writer = Writer(self._context.kafka, self.number)
         try:
-            partition = await self._off_loop(
-                writer.take_over, self._context.takeover, self._progress
-            )
+            partition = await self._off_loop(writer.recover, self._context.recovery, self._progress)
             self.partition = partition
             while not (partition.recovered or self._draining.is_set()):
                 await self._pause(0.02)
@@ -141,7 +139,7 @@ class Lease:
         in_touch = now - self._kafka_heard_at < _OUT_OF_TOUCH_S
         if in_touch and not self.lagging and now - self._in_touch_since >= options.silence_s:
             partition.end_silent(since=now - options.silence_s)
-        partition.roster.shelve_idle(since=now - options.idle_s)
+        partition.table.evict_idle(since=now - options.idle_s)
 
     def _progress(self) -> None:
         self.progress_at = time.monotonic()

@@ -6,7 +6,7 @@ import sys
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from actistream_services.cli.terminal import printable
+from actistream_services.terminal import printable
 
 LogFormat = Literal["auto", "json", "text"]
 

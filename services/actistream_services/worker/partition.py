@@ -15,21 +15,21 @@ from actistream_schemas import EndMessage
 from actistream_services.worker.backlog import Backlog
 from actistream_services.worker.decoding import Entry, UnusableError, decode_input, decode_tag
 from actistream_services.worker.device import Device, Failure, Job
+from actistream_services.worker.device_table import DeviceTable
 from actistream_services.worker.encoding import TOPIC_OF, encode_result
 from actistream_services.worker.logs import event
-from actistream_services.worker.roster import Roster
-from actistream_services.worker.stored import PROGRESS_KEY, Maker, Progress
+from actistream_services.worker.stored import PROGRESS_KEY, Progress, Provenance
 from actistream_services.worker.transaction import Transaction
 
 
 class Partition:
     """`found` is the last owner's progress."""
 
-    def __init__(self, roster: Roster, maker: Maker, found: Progress) -> None:
-        self.roster = roster
+    def __init__(self, table: DeviceTable, maker: Provenance, found: Progress) -> None:
+        self.table = table
         self.backlog = Backlog()
         self.next_sample, self.next_tag = found.replay_from, found.tags
-        self._maker = maker
+        self._provenance = maker
         self._found = self.written = found
         self._open = Transaction()
 
@@ -58,9 +58,9 @@ class Partition:
         if entries:
             self.next_sample = entries[-1].offset + 1
         jobs: list[Job] = []
-        turns = self.backlog.turns(entries, len(self.roster.awake), now, lagging=lagging)
+        turns = self.backlog.turns(entries, len(self.table.awake), now, lagging=lagging)
         for key, turn in turns.items():
-            device = self.roster.find(key, now)
+            device = self.table.find(key, now)
             done_until = self._found.done_until(key)
             for entry in turn:
                 if device is None or entry.offset > device.offset:
@@ -80,11 +80,11 @@ class Partition:
                 failed[device] = None
                 self._give_up(job, device.failure)
         for device in failed:
-            self.roster.mend(device)
+            self.table.repair(device)
 
     def end_silent(self, since: float) -> None:
         """The clock's verdict goes through the log, so that every replay agrees with it."""
-        for device in self.roster.silent(since):
+        for device in self.table.silent(since):
             end = EndMessage(device=device.name, reason="silence", after=device.framer.newest)
             self._open.writes["samples"].append((device.key, end.to_bytes()))
 
@@ -95,15 +95,15 @@ class Partition:
         if not self.recovered or (self.backlog.gathering and not (self._open.writes or save_all)):
             return None
         lagging_at = self.next_sample if lagging else math.inf
-        for key, snapshot in self.roster.save_due(now, lagging_at, everything=save_all):
+        for key, snapshot in self.table.save_due(now, lagging_at, everything=save_all):
             self.store(key, snapshot)
             self._open.snapshot_sizes.append(len(snapshot))
         firsts = self.backlog.firsts()
         progress = Progress(
-            maker=list(self._maker),
+            maker=list(self._provenance),
             samples=self.next_sample,
             tags=self.next_tag,
-            replay_from=int(min(self.next_sample, self.roster.unsaved_from(), *firsts.values())),
+            replay_from=int(min(self.next_sample, self.table.unsaved_from(), *firsts.values())),
             seq_floor=self._found.seq_floor,
             waiting={key: max(at, self._found.done_until(key)) for key, at in firsts.items()},
         )
@@ -125,10 +125,10 @@ class Partition:
             return device
         assert entry.key
         if not isinstance(record, tuple):  # A forget. Pydantic's own `isinstance` is slow.
-            self.roster.forget(entry.key)
+            self.table.forget(entry.key)
             self.store(entry.key, None)
             return None
-        device = device or self.roster.add(entry.key, now)
+        device = device or self.table.add(entry.key, now)
         if not jobs or jobs[-1].device is not device or jobs[-1].replayed != replayed:
             jobs.append(Job(device, replayed))
         job = jobs[-1]
@@ -164,7 +164,7 @@ class Partition:
 
     def _give_up(self, job: Job, failure: Failure) -> None:
         if job.replayed:
-            job.device.leap()
+            job.device.skip_ahead()
             return
         for entry in job.entries:
             self._open.reject(entry, "stage_failed", f"{failure.stage}: {failure.error!r}")

@@ -7,32 +7,32 @@ from typing import Any, NamedTuple, Self
 import msgspec
 
 from actistream.errors import StateError
-from actistream.stages import Blueprint, Settings
+from actistream.stages import Settings, StageFactory
 from actistream.state import pack, unpack
 
 FORMAT = 1
 
-SEQ_LEAP = 2**32
+SEQ_SKIP = 2**32
 """How far `seq` skips when the results since a snapshot cannot be counted again."""
 
 PROGRESS_KEY = b"\x00progress"
 """No device has this key, because names hold no control characters."""
 
 
-class Maker(NamedTuple):
+class Provenance(NamedTuple):
     """A snapshot can be restored under its `fingerprint`. A replay needs the `rest` too."""
 
     fingerprint: dict[str, str]
     rest: dict[str, str]
 
     @classmethod
-    def of(cls, settings: Settings, blueprint: Blueprint) -> Self:
+    def of(cls, settings: Settings, factory: StageFactory) -> Self:
         rest = {
             "learner": str(settings.learner),
             "adapt": str(settings.adapt),
             "release": version("actistream"),
         }
-        return cls(blueprint.fingerprint, rest)
+        return cls(factory.fingerprint, rest)
 
 
 @dataclass

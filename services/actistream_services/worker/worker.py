@@ -144,7 +144,7 @@ class Worker:
         leases = list(self._leases.values())
         held = [partition for lease in leases if (partition := lease.partition)]
         lag = sum(lease.unfetched for lease in leases) + sum(len(p.backlog) for p in held)
-        devices = [device for partition in held for device in list(partition.roster.awake.values())]
+        devices = [device for partition in held for device in list(partition.table.awake.values())]
         return Load(sum(not device.silenced for device in devices), len(leases), lag)
 
     def _inputs(self, lease: Lease) -> tuple[TopicPartition, TopicPartition]:

@@ -15,7 +15,7 @@ from confluent_kafka import (
 from actistream_services.kafka.layout import STATE_BYTES
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.worker.partition import Partition
-from actistream_services.worker.takeover import Takeover
+from actistream_services.worker.recovery import Recovery
 from actistream_services.worker.transaction import Transaction
 
 TIMEOUT_S = 15
@@ -46,7 +46,7 @@ class Writer:
         """Settle the last owner's transaction, and have Kafka refuse it any more."""
         self._producer.init_transactions(TIMEOUT_S)
 
-    def take_over(self, takeover: Takeover, on_progress: Callable[[], None]) -> Partition:
+    def recover(self, recovery: Recovery, on_progress: Callable[[], None]) -> Partition:
         """Fence the last owner first: only then is what it stored final."""
         topics = self._kafka.topics
         self.fence()
@@ -69,7 +69,7 @@ class Writer:
             )
         with closing(Consumer(config)) as consumer:
             stored = self._stored(consumer, state, on_progress)
-            return takeover(stored, samples, tags, time.monotonic())
+            return recovery(stored, samples, tags, time.monotonic())
 
     def commit(self, transaction: Transaction) -> None:
         """After an error nobody knows what was written, so the partition is taken over anew."""

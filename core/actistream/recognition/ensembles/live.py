@@ -8,8 +8,8 @@ from actistream.features.inertial import INERTIAL
 from actistream.framing import Framing
 from actistream.recognition.base import MAX_ACTIVITIES, Recognizer
 from actistream.recognition.ensembles import ENSEMBLES
-from actistream.recognition.ensembles.lessons import Lessons, storable
 from actistream.recognition.ensembles.model import load_ensemble_model
+from actistream.recognition.ensembles.training_log import TrainingLog, storable
 from actistream.recognition.ensembles.voting import certain, support
 from actistream.recognition.ensembles.windows import DynamicWindows, FixedWindows, Window
 from actistream.recognition.recent import LATE_TAG_S, RecentFrames
@@ -64,7 +64,7 @@ class EnsembleWearer:
     def __init__(self, shared: EnsembleRecognition) -> None:
         self._shared = shared
         self._cutter = shared.cutter()
-        self._lessons = Lessons(shared.ensemble.members, shared.generic)
+        self._lessons = TrainingLog(shared.ensemble.members, shared.generic)
         self._recent = RecentFrames(FixedWindows.framing.hop_s, len(INERTIAL.names), np.float16)
         self._tags = Timeline()
         self._new_names: set[str] = set()

@@ -19,7 +19,7 @@ class Window(NamedTuple):
     frames: list[tuple[float, float]]
 
 
-class Cutter(Protocol):
+class Windowing(Protocol):
     framing: ClassVar[Framing]
 
     def push(self, start: float, end: float, values: Floats32) -> list[Window]:

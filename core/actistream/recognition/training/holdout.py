@@ -10,7 +10,7 @@ from actistream.errors import InputError
 from actistream.framing import RATE_HZ
 from actistream.recognition.calibration import calibration_error
 from actistream.recognition.model import Model
-from actistream.recognition.training.sessions import UNTAGGED, Session, Take, runs
+from actistream.recognition.training.sessions import UNTAGGED, Bout, Session, runs
 from actistream.recognition.training.trainer import Progress, Recipe, fit_model
 from actistream.recognition.training.vocabulary import Vocabulary
 from actistream.records import Floats
@@ -98,7 +98,7 @@ def _people_to_hold(
     return tuple(np.array(people, object)[held]) if does[held].any(axis=0).all() else ()
 
 
-def _split_in_time(session: Session, window: int) -> tuple[Session, list[Take]]:
+def _split_in_time(session: Session, window: int) -> tuple[Session, list[Bout]]:
     """What to learn from and what to ask. No window that is asked overlaps what was learned."""
     samples = np.bincount(np.concatenate([[0], *(take.labels + 1 for take in session.takes)]))
     to_teach = samples * (1 - _HELD_SHARE)
@@ -111,12 +111,12 @@ def _split_in_time(session: Session, window: int) -> tuple[Session, list[Take]]:
             to_teach[label + 1] -= here.sum()
         near = maximum_filter1d(held, window)
         taught += [take.part(a, b) for a, b in runs(near) if not near[a] and b - a >= RATE_HZ]
-        asked.append(Take(take.signal, np.where(held, take.labels, UNTAGGED)))
+        asked.append(Bout(take.signal, np.where(held, take.labels, UNTAGGED)))
     return Session(session.person, taught), asked
 
 
 def _score(
-    model: Model, takes: Sequence[Take], vocabulary: Vocabulary, people: tuple[str, ...]
+    model: Model, takes: Sequence[Bout], vocabulary: Vocabulary, people: tuple[str, ...]
 ) -> HeldOut | None:
     network, size = model.network, len(model.activities)
     frames = [take.frames(model.framing) for take in takes]

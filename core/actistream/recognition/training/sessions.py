@@ -29,14 +29,14 @@ class TaggedRecording(Protocol):
     def tags(self) -> Sequence[Tag]: ...
 
 
-class Take(NamedTuple):
+class Bout(NamedTuple):
     """Unbroken x, y, z at `RATE_HZ`, and the number of each sample's tag name or `UNTAGGED`."""
 
     signal: Floats32
     labels: Ints
 
-    def part(self, first: int, last: int) -> "Take":
-        return Take(self.signal[first:last], self.labels[first:last])
+    def part(self, first: int, last: int) -> "Bout":
+        return Bout(self.signal[first:last], self.labels[first:last])
 
     def frames(self, framing: Framing) -> tuple[Floats32, Ints]:
         """Each frame's features, and the label at its centre."""
@@ -49,7 +49,7 @@ class Session(NamedTuple):
     """The takes of one recording, in which the phone is taken to be worn in one way."""
 
     person: str
-    takes: list[Take]
+    takes: list[Bout]
 
 
 def session_of(recording: TaggedRecording, names: Sequence[str]) -> Session:
@@ -62,7 +62,7 @@ def session_of(recording: TaggedRecording, names: Sequence[str]) -> Session:
         for tag in tags:
             first, last = time.searchsorted(np.array([tag.start, tag.end]))
             labels[first:last] = names.index(tag.activity)
-        stretch = Take(values[:, :3].astype(np.float32), labels)
+        stretch = Bout(values[:, :3].astype(np.float32), labels)
         near = maximum_filter1d(labels, 2 * _CONTEXT_S * RATE_HZ) != UNTAGGED
         takes += [stretch.part(*run) for run in runs(near) if near[run[0]]]
     return Session(recording.person, [t for t in takes if len(t.labels) >= _SHORTEST_S * RATE_HZ])

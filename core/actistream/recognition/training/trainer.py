@@ -12,11 +12,11 @@ from actistream.features.motion import MOTION, ORIENTATION_FREE, POSE_AT_REST
 from actistream.framing import RATE_HZ, Framing
 from actistream.recognition.model import Model
 from actistream.recognition.network import CLIP, Network
+from actistream.recognition.training.augmentation import SPARE, vary
 from actistream.recognition.training.embedding import fit_projection
 from actistream.recognition.training.fit import fit_layers
-from actistream.recognition.training.sessions import UNTAGGED, Session, Take
-from actistream.recognition.training.stories import Storyteller
-from actistream.recognition.training.variations import SPARE, vary
+from actistream.recognition.training.sequences import SequenceSampler
+from actistream.recognition.training.sessions import UNTAGGED, Bout, Session
 from actistream.recognition.training.vocabulary import Vocabulary
 from actistream.records import Floats, Floats32, Ints
 
@@ -126,7 +126,8 @@ def _told(
     length = (frames - 1) * framing.hop + framing.length
     groups = _groups(sessions, vocabulary)
     tellers = [
-        Storyteller(takes, vocabulary, framing.window_s, recipe.any_orientation) for takes in groups
+        SequenceSampler(takes, vocabulary, framing.window_s, recipe.any_orientation)
+        for takes in groups
     ]
     # A long session has more to tell, though not so much more as to drown the others.
     chances = np.sqrt([_tagged_s(takes) for takes in groups])
@@ -139,9 +140,9 @@ def _told(
     return np.nan_to_num(inputs, copy=False), labels
 
 
-def _groups(sessions: Sequence[Session], vocabulary: Vocabulary) -> list[list[Take]]:
+def _groups(sessions: Sequence[Session], vocabulary: Vocabulary) -> list[list[Bout]]:
     """The takes that may share a story. Sessions of one activity show no change, and are pooled."""
-    groups: list[list[Take]] = [[]]
+    groups: list[list[Bout]] = [[]]
     for _, takes in sessions:
         labels = {label for take in takes for label in np.unique(take.labels)} - {UNTAGGED}
         if len(set(vocabulary.activity_of[list(labels)])) > 1:
@@ -151,5 +152,5 @@ def _groups(sessions: Sequence[Session], vocabulary: Vocabulary) -> list[list[Ta
     return [takes for takes in groups if takes]
 
 
-def _tagged_s(takes: Sequence[Take]) -> float:
+def _tagged_s(takes: Sequence[Bout]) -> float:
     return sum(np.count_nonzero(take.labels != UNTAGGED) for take in takes) / RATE_HZ

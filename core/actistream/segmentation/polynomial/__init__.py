@@ -12,12 +12,12 @@ from itertools import product
 
 from actistream.errors import InputError
 from actistream.segmentation.base import MAX_CUT_LAG_S
+from actistream.segmentation.polynomial.bottom_up import BottomUpBuffer
 from actistream.segmentation.polynomial.growing import GrowingWindow
 from actistream.segmentation.polynomial.parameters import Parameters
 from actistream.segmentation.polynomial.residual import ResidualTest
 from actistream.segmentation.polynomial.search import Search
 from actistream.segmentation.polynomial.selection import Selection, manual, pca, pca_plus
-from actistream.segmentation.polynomial.swab import BottomUpBuffer
 
 SEARCHES: dict[str, type[Search]] = {
     "growing": GrowingWindow,

@@ -24,7 +24,7 @@ class DelimitedTable(Table):
         self._text, self._layout = text, find_layout(lines, options)
         splitter, top, self.header, _ = self._layout
         self._above = {tuple(cells) for _, cells in splitter.rows(lines[:top])}
-        start = splitter.mend("\n".join(lines[top : top + HEAD_ROWS]))
+        start = splitter.repair("\n".join(lines[top : top + HEAD_ROWS]))
         super().__init__("csv", self.header, [row for row in self._rows(start) if any(row)])
         self.preamble = "\n".join(lines[:top])
         self.decimals = find_decimals(self.head, splitter.separator, options.decimal) or (
@@ -38,7 +38,7 @@ class DelimitedTable(Table):
         }
 
     def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
-        for piece in map(self._layout.splitter.mend, self._pieces()):
+        for piece in map(self._layout.splitter.repair, self._pieces()):
             block = self._by_arrow(piece, numbers, texts)
             yield block or self.block_of(list(self._rows(piece)), numbers, texts)
 

@@ -48,7 +48,7 @@ def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
 
 
 def _layout_with(splitter: Splitter, lines: Sequence[str]) -> Layout:
-    mended = [splitter.mend(line + "\n").partition("\n")[0] for line in lines]
+    mended = [splitter.repair(line + "\n").partition("\n")[0] for line in lines]
     numbered = list(islice(splitter.rows(mended), HEAD_ROWS))
     rows = [cells for _, cells in numbered]
     body = [row for row in rows[-40:] if not row[0].startswith(COMMENT) and any(map(is_value, row))]

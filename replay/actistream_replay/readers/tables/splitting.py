@@ -30,7 +30,7 @@ class Splitter(NamedTuple):
     wrapped: bool = False
     split_decimals: bool = False
 
-    def mend(self, text: str) -> str:
+    def repair(self, text: str) -> str:
         if self.wrapped:
             text = _WRAPPED.sub(r"\1", text).replace('""', '"')
         if self.terminated:
@@ -104,7 +104,7 @@ def find_splitter(lines: Sequence[str], given: str | None) -> Splitter:
 
 
 def _merit(splitter: Splitter, lines: Sequence[str]) -> float:
-    rows = [cells for _, cells in splitter.rows(splitter.mend("\n".join(lines)).split("\n"))]
+    rows = [cells for _, cells in splitter.rows(splitter.repair("\n".join(lines)).split("\n"))]
     digits = in_values = 0
     for cells in rows:
         for cell in cells:

@@ -6,7 +6,7 @@ import { keepAwake } from "./awake.js";
 import { Gateway } from "./gateway.js";
 import { Outbox } from "./outbox.js";
 import { Recorder } from "./recorder.js";
-import { openShelf } from "./shelf.js";
+import { openShelf } from "./storage.js";
 import { addTagButton, showNotice, showRecording, troubleOf } from "./view.js";
 
 const ACTIVITIES = ["still", "walking", "jogging", "stairs"];

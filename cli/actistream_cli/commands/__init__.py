@@ -1,0 +1,1 @@
+"""One module for each subcommand. It parses options, calls one thing, and prints."""

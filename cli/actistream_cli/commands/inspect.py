@@ -1,0 +1,64 @@
+"""`actistream inspect`."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.table import Column, Table
+
+from actistream_cli.options.base import option
+from actistream_cli.options.read import with_read_options
+from actistream_cli.reading import read_recordings
+from actistream_replay.readers import ReadOptions
+from actistream_replay.readers.summary import summary_of
+from actistream_replay.readers.time_units import UNIX_S
+from actistream_replay.recording import Recording
+from actistream_services.terminal import out, printable, warn
+
+
+@with_read_options
+def command(
+    files: Annotated[list[Path], typer.Argument(help="Files, folders or zips of recordings.")],
+    reading: ReadOptions,
+    as_json: Annotated[bool, option("json", "Print one line of JSON for each recording.")] = False,
+) -> None:
+    """Show what is understood of a recording: its format, clock, axes, unit and tags."""
+    for recording in read_recordings(files, reading):
+        summary = summary_of(recording)
+        if as_json:
+            print(json.dumps(summary), flush=True)
+        else:
+            _print(recording, summary)
+        del recording
+
+
+def _print(recording: Recording, summary: dict[str, Any]) -> None:
+    facts = {
+        "format": summary["format"],
+        "person": summary["person"],
+        "samples": f"{summary['samples']:,} in {summary['duration_s']:,} s",
+        "rate": f"{summary['rate_hz']:g} Hz",
+        "start": _start(recording),
+        "gravity": "included" if summary["gravity"] else "left out",
+        "mean": "x {:+.3f}  y {:+.3f}  z {:+.3f} g".format(*summary["mean_g"]),
+        **recording.details,
+        "tagged": ", ".join(f"{name} ({count})" for name, count in summary["tags"].items()),
+    }
+    table = Table.grid(Column(style="dim"), Column(overflow="fold"), padding=(0, 2))
+    for name, fact in facts.items():
+        if fact:
+            table.add_row(name, printable(fact))
+    out.print(printable(recording.name), style="bold")
+    out.print(table)
+    for warning in recording.warnings:
+        warn(warning)
+    out.print()
+
+
+def _start(recording: Recording) -> str:
+    if not UNIX_S[0] < recording.origin < UNIX_S[1]:
+        return f"{recording.origin:.3f} s"
+    moment = datetime.fromtimestamp(recording.origin, recording.timebase.zone or UTC)
+    return moment.isoformat(" ", "milliseconds")

@@ -1,0 +1,28 @@
+"""The options of every command that runs the stages."""
+
+from actistream.recognition import DEFAULT_LEARNER
+from actistream.stages import Settings
+from actistream_cli.options.base import option_group
+
+
+def _settings(
+    model: str = Settings.model,
+    segmenter: str = Settings.segmenter,
+    learner: str = DEFAULT_LEARNER,
+    adapt: bool = Settings.adapt,
+) -> Settings:
+    """On a command line, a learner can only be named."""
+    return Settings(model, segmenter, learner, adapt)
+
+
+with_settings = option_group(
+    "settings",
+    _settings,
+    "Pipeline",
+    {
+        "model": "anywhere, waist, or the path of a model file.",
+        "segmenter": "The segmenter's name. An unknown name lists them all.",
+        "learner": "The learner that each wearer gets. An unknown name lists them all.",
+        "adapt/--no-adapt": "Learn from confident predictions, without tags.",
+    },
+)

@@ -1,0 +1,36 @@
+"""Reading recordings, with a progress bar on a terminal. This does not load the pipeline."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from actistream_cli.output.progress import progress_bar
+from actistream_replay.fleet import fleet_of
+from actistream_replay.readers import ReadOptions, open_recordings
+from actistream_replay.recording import Recording
+from actistream_services.terminal import warn
+
+
+def read_recordings(paths: Iterable[Path], options: ReadOptions) -> Iterator[Recording]:
+    """Read lazily. The bar is gone whenever a recording is handed over."""
+    recordings = open_recordings(
+        paths, options, lambda name, done, total: advance(f"Reading {name}", done, total)
+    )
+    while True:
+        with progress_bar() as advance:
+            ready = [recording for _, recording in zip(range(1), recordings, strict=False)]
+        if not ready:
+            return
+        yield ready.pop()
+
+
+def read_fleet(
+    paths: Iterable[Path], options: ReadOptions, devices: int | None, *, warnings: bool = True
+) -> dict[str, Recording]:
+    """The recordings by device. `warnings` prints the readers' now."""
+    recordings = list(read_recordings(paths, options))
+    for recording in recordings if warnings else ():
+        for warning in recording.warnings:
+            warn(f"{recording.name}: {warning}")
+    if devices and devices < len(recordings):
+        warn(f"--devices {devices} leaves out {len(recordings) - devices} of the recordings")
+    return fleet_of(recordings, devices)

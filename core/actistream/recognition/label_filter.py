@@ -1,0 +1,123 @@
+"""Chooses between the names that a wearer has taught and the model's own.
+
+A hidden Markov filter runs over the taught names and one more state, "none of them", in which the
+model's probabilities stand. So teaching one activity does not rename all the others.
+"""
+
+import numpy as np
+from numba import njit
+
+from actistream.recognition.examples import Examples
+from actistream.recognition.network import Bytes
+from actistream.records import Floats, Ints
+from actistream.state import State
+
+_CHANGE_PER_S = 0.55
+_LEAST_SHARE = 1e-3
+_LEAST_MATCH = 0.03
+_REACH = 1.3  # How far a frame may lie from a name's examples and still have that name,
+_REACH_PER_SPREAD = 0.75  # and how much farther if those examples vary.
+_NOVELTY = 0.3
+_FARTHEST = 3.0
+_DEFERENCE = 0.15  # The model's say where the nearest examples bear one of its own names.
+_UNTAUGHT_FRAMES = 0.1
+
+
+class LabelFilter:
+    def __init__(self, activities: tuple[str, ...], hop_s: float, examples: Examples) -> None:
+        self._activities, self._examples = activities, examples
+        self._change = 1 - (1 - _CHANGE_PER_S) ** hop_s
+        self._begin([])
+
+    def name(self, probabilities: Floats, embedding: Bytes) -> tuple[str, float]:
+        """The frame's activity, and the chance that it is right."""
+        examples = self._examples
+        if not examples.names:
+            best = int(probabilities.argmax())
+            return self._activities[best], probabilities.item(best)
+        if examples.names != self._taught:
+            self._begin(examples.names)
+        comparison = examples.compare(embedding, len(probabilities))
+        evidence = _weigh(probabilities, examples.shares(embedding), self._places, *comparison)
+        best, chance = _choose(self._belief, evidence, self._change, probabilities, self._places)
+        return self._names[best], chance
+
+    def end_stretch(self) -> None:
+        self._belief[:] = 0
+
+    def snapshot(self) -> State:
+        return {"taught": list(self._taught), "belief": self._belief.copy()}
+
+    def restore(self, state: State) -> None:
+        self._begin(state["taught"])
+        self._belief[:] = state["belief"]
+
+    def _begin(self, taught: list[str]) -> None:
+        """`_places` has each taught name's place among all names. The model's come first."""
+        self._taught = list(taught)
+        self._names = list(dict.fromkeys([*self._activities, *taught]))
+        self._places = np.array([self._names.index(name) for name in taught], np.int64)
+        self._belief = np.zeros(len(taught) + 1)
+
+
+@njit(cache=True, error_model="numpy")
+def _weigh(
+    probabilities: Floats,
+    shares: Floats,
+    places: Ints,
+    nearest: Floats,
+    spread: Floats,
+    said: Floats,
+) -> Floats:
+    """The evidence for each taught name, and last for none of them.
+
+    A name has the learner's share, as far as the network says what it said of the name's examples.
+    """
+    activities = len(probabilities)
+    evidence, examples = np.empty(len(places) + 1), np.zeros(activities)
+    renamed, distance, known = np.zeros(activities), np.inf, False
+    for name in range(len(places)):
+        match, count, usual = 0.0, 0.0, 0
+        for k in range(activities):
+            match += said[name, k] * probabilities[k]
+            count += said[name, k]
+            examples[k] += said[name, k]
+            usual = k if said[name, k] > said[name, usual] else usual
+        evidence[name] = (shares[name] + _LEAST_SHARE) * (match / count + _LEAST_MATCH)
+        if places[name] >= activities:
+            renamed[usual] = 1
+        reached = nearest[name] / (_REACH + _REACH_PER_SPREAD * spread[name])
+        if reached < distance:
+            distance, known = reached, places[name] < activities
+    untaught = own_words = 0.0
+    for k in range(activities):
+        untaught += probabilities[k] * _UNTAUGHT_FRAMES / (_UNTAUGHT_FRAMES + examples[k])
+        own_words += renamed[k]
+    # Whoever has words of their own for most of the model's activities wants no others.
+    novelty = min(distance / max(own_words, 1.0), _FARTHEST) ** 4
+    # What the network says of an activity that it was never trained on counts for little.
+    model = untaught + _DEFERENCE if known else untaught * min(novelty, 1.0)
+    evidence[-1] = _NOVELTY * novelty + model
+    return evidence
+
+
+@njit(cache=True, error_model="numpy")
+def _choose(
+    belief: Floats, evidence: Floats, change: float, probabilities: Floats, places: Ints
+) -> tuple[int, float]:
+    """Step the filter in place. Return the likeliest name's place, and its chance."""
+    total = 0.0
+    for state in range(len(belief)):
+        belief[state] = ((1 - change) * belief[state] + change / len(belief)) * evidence[state]
+        total += belief[state]
+    for state in range(len(belief)):
+        belief[state] /= total
+    chances = np.zeros(len(probabilities) + len(places))
+    for k in range(len(probabilities)):
+        chances[k] = belief[-1] * probabilities[k]
+    for name in range(len(places)):
+        chances[places[name]] += belief[name]
+    best = 0
+    for k in range(len(chances)):
+        best = k if chances[k] > chances[best] else best
+    return best, min(chances[best], 1.0)

@@ -1,0 +1,42 @@
+"""The settings of a pipeline, and the stages that they give each device."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from river.base import Classifier as RiverClassifier
+
+from actistream.recognition import DEFAULT_LEARNER, load_recognition
+from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
+from actistream.stages.base import Stage
+from actistream.stages.classifier import Classifier
+from actistream.stages.evaluator import Evaluator
+from actistream.stages.framer import Framer
+from actistream.stages.routine import RoutineStage
+from actistream.stages.segmenter import SegmenterStage
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`model` is a starter's name or a path. `learner` may also be any river classifier."""
+
+    model: str = "anywhere"
+    segmenter: str = DEFAULT_SEGMENTER
+    learner: str | RiverClassifier = DEFAULT_LEARNER
+    adapt: bool = True
+
+
+class StageFactory:
+    """Checks the settings and loads the model once, for any number of devices."""
+
+    def __init__(self, settings: Settings) -> None:
+        framing = make_segmenter(settings.segmenter).framing
+        recognition = load_recognition(settings.model, settings.learner, settings.adapt)
+        self.stages: dict[str, Callable[[], Stage]] = {
+            "framer": lambda: Framer(framing, recognition.framing),
+            "segmenter": lambda: SegmenterStage(make_segmenter(settings.segmenter)),
+            "classifier": lambda: Classifier(recognition.recognizer()),
+            "routine": RoutineStage,
+            "evaluator": Evaluator,
+        }
+        self.fingerprint = {"segmenter": settings.segmenter, "model": recognition.fingerprint}
+        """What must be the same for a snapshot to be restored."""

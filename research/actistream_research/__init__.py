@@ -1,0 +1,1 @@
+"""What produces the results pages: experiments, the bench and benchmarks."""

@@ -1,0 +1,98 @@
+"""What a fleet costs flat out, and how soon its results can be read at real-time pace."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from actistream.errors import ActistreamError
+from actistream_research.bench.testbed import PATIENCE_S, Testbed, cpu_seconds
+from actistream_research.bench.traffic import Traffic
+from actistream_services.kafka.layout import topic_names
+from actistream_services.kafka.reader import Reader, read_all
+
+Figures = dict[str, Any]
+
+
+def throughput(testbed: Testbed, traffic: Traffic, broker_pid: int | None) -> Figures:
+    """CPU time runs from the first message to the last commit, on workers that were ready."""
+    cpu_before, began = testbed.cpu_seconds(), time.monotonic()
+    broker_before = cpu_seconds(broker_pid) if broker_pid else 0.0
+    testbed.send(traffic)
+    testbed.wait_processed(traffic.messages)
+    cpu_s, wall_s = testbed.cpu_seconds() - cpu_before, time.monotonic() - began
+    per_phone_s = 1e6 / traffic.phone_seconds
+    stages = {name: seconds * per_phone_s for name, seconds in testbed.stage_seconds().items()}
+    figures = {
+        "devices": len(traffic.scripts),
+        "workers": len(testbed.workers),
+        "phone_seconds": traffic.phone_seconds,
+        "phones_per_core": traffic.phone_seconds / cpu_s,
+        "samples_per_core_s": traffic.samples / cpu_s,
+        "phone_seconds_per_s": traffic.phone_seconds / wall_s,
+        "us_per_phone_s": cpu_s * per_phone_s,
+        "stage_us_per_phone_s": stages,
+        "memory_bytes": testbed.memory_bytes(),
+    }
+    if broker_pid:
+        figures["broker_us_per_phone_s"] = (cpu_seconds(broker_pid) - broker_before) * per_phone_s
+        figures["topic_bytes_per_phone_s"] = {
+            name.rpartition(".")[2]: _bytes_on_disk(broker_pid, name) / traffic.phone_seconds
+            for name in topic_names(testbed.kafka.topics)
+        }
+    _check_output(testbed, traffic)
+    return figures
+
+
+def latency(
+    testbed: Testbed, traffic: Traffic, midway: Callable[[], None] = lambda: None
+) -> Figures:
+    """From when a batch is due until a committed reader has the activity that it completes."""
+    expected = sum(len(script.activity_due_s) for script in traffic.scripts.values())
+    delays_s: list[float] = []
+    with (
+        Reader(testbed.kafka, [testbed.kafka.topics.activities]) as reader,
+        ThreadPoolExecutor(2) as pool,
+    ):
+        began = time.monotonic() + 0.5
+        half_s = traffic.phone_seconds / len(traffic.scripts) / 2
+        disturbing = pool.submit(_after, half_s, midway)
+        sending, heard_at = pool.submit(testbed.send, traffic, began), began
+        while len(delays_s) < expected:
+            for activity in reader.poll():
+                heard_at = time.monotonic()
+                if script := traffic.scripts.get(activity.device):
+                    due_s = traffic.phase_s[activity.device] + script.activity_due_s[activity.seq]
+                    delays_s.append(heard_at - began - due_s)
+            if sending.done():
+                sending.result()
+                if time.monotonic() - heard_at > PATIENCE_S:
+                    raise ActistreamError(f"Only {len(delays_s)} of {expected} activities came.")
+        disturbing.result()
+    median, p99, worst = np.percentile(delays_s, [50, 99, 100]).tolist()
+    return {"p50_s": median, "p99_s": p99, "max_s": worst}
+
+
+def _after(seconds: float, act: Callable[[], None]) -> None:
+    time.sleep(seconds)
+    act()
+
+
+def _check_output(testbed: Testbed, traffic: Traffic) -> None:
+    topics = testbed.kafka.topics
+    output = read_all(
+        testbed.kafka, topics.activities, topics.episodes, topics.routines, topics.scores
+    )
+    if wrong := traffic.wrong_devices(output):
+        raise ActistreamError(f"The output of {len(wrong)} phones is wrong, such as {wrong[0]}.")
+
+
+def _bytes_on_disk(broker_pid: int, topic: str) -> int:
+    """A broker keeps every segment of its logs open."""
+    files = {Path(file.path) for file in psutil.Process(broker_pid).open_files()}
+    segments = [path for path in files if path.suffix == ".log"]
+    return sum(p.stat().st_size for p in segments if p.parent.name.rpartition("-")[0] == topic)

@@ -1,0 +1,1 @@
+"""Timings of single parts. Each runs as `python -m actistream_research.benchmarks.NAME`."""
