@@ -16,6 +16,8 @@ Cause: TypeAlias = Literal["change"] | EndReason
 
 UNKNOWN = "unknown"
 """The activity of signal too short to label."""
+MAX_STREAMS = 4
+"""How many of a device's time ranges may be growing at once."""
 
 
 class Samples(NamedTuple):
@@ -29,8 +31,19 @@ class Samples(NamedTuple):
     values: Floats
 
 
+class Received(NamedTuple):
+    """`Samples` from Kafka. `at` is the message's timestamp in Unix seconds: the true clock."""
+
+    time: Floats
+    values: Floats
+    at: float
+
+
 class Tag(NamedTuple):
-    """The truth about an interval or, with no `end`, from `start` until the level's next tag."""
+    """The truth about an interval or, with no `end`, from `start` until the level's next tag.
+
+    With `deleted`, it removes the level's tag of the same `start`, and takes back what that taught.
+    """
 
     start: float
     end: float | None
@@ -38,6 +51,7 @@ class Tag(NamedTuple):
     level: Level = "activity"
     teach: bool = False
     place: str | None = None
+    deleted: bool = False
 
 
 class Stop(NamedTuple):
@@ -55,17 +69,44 @@ class End(NamedTuple):
     reason: EndReason
 
 
+class Switch(NamedTuple):
+    """The signal, frames, segments, ends and results that follow belong to this stream.
+
+    A stream is one of a device's growing time ranges, such as its live data or a backlog, and has
+    a number below `MAX_STREAMS`. Every device starts on stream 0, and an orderly one never leaves
+    it. Within a stream time rises until an `End`; after that the stream may go on at any time.
+    Streams cover the same second only after an `End` for a `clock_jump`.
+    """
+
+    stream: int
+
+
+class Signal(NamedTuple):
+    """The next points of a stretch: at most a minute of x, y, z in g, at 50 Hz from `start`.
+
+    It comes before the frames that it completes.
+    """
+
+    start: float
+    values: Floats32
+
+
 class Frames(NamedTuple):
-    """Consecutive windows of one stretch, with one row of features each."""
+    """Consecutive windows of one stretch, with one row of features each.
+
+    `doubtful`, if any frame is, marks those whose signal has too low a rate for the model, or
+    cannot be acceleration in g with gravity.
+    """
 
     start: Floats
     end: Floats
     decided_at: Floats
     values: Floats32
+    doubtful: NDArray[np.bool_] | None = None
 
     def rows(self, first: int, last: int | None = None) -> "Frames":
         part = slice(first, last)
-        return Frames(self.start[part], self.end[part], self.decided_at[part], self.values[part])
+        return Frames._make(None if column is None else column[part] for column in self)
 
 
 class Framed(NamedTuple):
@@ -99,6 +140,7 @@ class Activity(NamedTuple):
     decided_at: float
     activity: str
     confidence: float
+    labelled_by: str = ""
 
 
 class Episode(NamedTuple):
@@ -113,6 +155,10 @@ class Episode(NamedTuple):
     model: str
     residual: float
     cause: Cause
+    steps: int = 0
+    enmo_mg: float = 0.0
+    unworn_s: float = 0.0
+    labelled_by: str = ""
 
 
 class Routine(NamedTuple):
@@ -150,10 +196,26 @@ class Count(NamedTuple):
 
 
 class Notice(NamedTuple):
-    """A warning about a device's data, given once. `code` comes from a small fixed set."""
+    """A warning about a device's data, given once, and again when it is no longer `active`.
+
+    `code` comes from a small fixed set.
+    """
 
     code: str
     text: str
+    active: bool = True
+
+
+class Health(NamedTuple):
+    """How a phone is doing. The fields are those of `HealthMessage`."""
+
+    decided_at: float
+    heard_at: float
+    rate_hz: float | None
+    coverage: float
+    clock_offset_s: float | None
+    notices: tuple[str, ...]
+    unworn_s: float = 0.0
 
 
 class Refusal(NamedTuple):
@@ -163,6 +225,6 @@ class Refusal(NamedTuple):
     reason: str
 
 
-Input: TypeAlias = Samples | Tag | Stop
-Result: TypeAlias = Activity | Episode | Routine | Scores | Count | Notice | Refusal
-Record: TypeAlias = Input | End | Framed | Frames | Segment | Result
+Input: TypeAlias = Samples | Received | Tag | Stop
+Result: TypeAlias = Activity | Episode | Routine | Scores | Count | Notice | Health | Refusal
+Record: TypeAlias = Input | End | Switch | Signal | Framed | Frames | Segment | Result

@@ -39,7 +39,7 @@ def collect(records: Iterable[Result]) -> Results:
                 newest = record
             case Count(name="samples_dropped"):
                 results.dropped_samples[record.label] += record.amount
-            case Notice():
+            case Notice(active=True):
                 results.warnings.append(record.text)
             case Refusal(tag=tag):
                 results.warnings.append(f"the tag {tag.activity!r} was refused: {record.reason}")

@@ -13,6 +13,7 @@ class Timeline:
 
     A tag lasts until its end or the start of the next tag, whichever is first. Of two tags with
     the same start, the one added last stands, so a tag can be corrected and a repeat is harmless.
+    A `deleted` one only removes its twin.
 
     >>> timeline = Timeline([Tag(10, None, "walking"), Tag(0, 12, "still")])
     >>> [(tag.start, tag.end, tag.activity) for tag in timeline.intervals(until=30)]
@@ -22,7 +23,8 @@ class Timeline:
     CAPACITY = 1000
 
     def __init__(self, tags: Iterable[Tag] = ()) -> None:
-        self._tags = sorted({tag.start: tag for tag in tags}.values(), key=_start)
+        newest = {tag.start: tag for tag in tags}
+        self._tags = sorted((tag for tag in newest.values() if not tag.deleted), key=_start)
 
     def __len__(self) -> int:
         return len(self._tags)
@@ -35,8 +37,8 @@ class Timeline:
     def add(self, tag: Tag) -> None:
         index = bisect_right(self._tags, tag.start, key=_start) - 1
         if index >= 0 and self._tags[index].start == tag.start:
-            self._tags[index] = tag
-        else:
+            del self._tags[index]
+        if not tag.deleted:
             insort(self._tags, tag, key=_start)
 
     def at(self, time: float) -> Tag | None:

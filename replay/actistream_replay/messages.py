@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from actistream.errors import InputError
-from actistream.records import Activity, Episode, Input, Routine, Samples, Tag
+from actistream.records import Activity, Episode, Input, Received, Routine, Samples, Tag
 from actistream.results import Results
 from actistream_schemas import (
     ActivityMessage,
@@ -23,7 +23,7 @@ _AXES = ("x", "y", "z", "gx", "gy", "gz")
 
 def message_of(device: str, record: Input) -> SamplesMessage | TagMessage | EndMessage:
     try:
-        if isinstance(record, Samples):
+        if isinstance(record, Samples | Received):
             axes = dict(zip(_AXES, record.values.T.tolist(), strict=False))
             return SamplesMessage(device=device, time=record.time.tolist(), **axes)
         if isinstance(record, Tag):

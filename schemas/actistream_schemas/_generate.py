@@ -17,6 +17,8 @@ _CHANNELS = {
     "episodes": ("send", ("episode",)),
     "routines": ("send", ("routine",)),
     "scores": ("send", ("scores",)),
+    "notices": ("send", ("notice",)),
+    "health": ("send", ("health",)),
     "rejects": ("send", ("reject",)),
 }
 _KEY = {"type": "string", "description": "The device's id in UTF-8, partitioned by murmur2."}

@@ -57,6 +57,11 @@ class TagMessage(DeviceMessage):
         default=False, description="Whether it may teach. Every tag is scored against."
     )
     place: Name | None = Field(default=None, description="Where a routine happens, such as home.")
+    deleted: bool = Field(
+        default=False,
+        exclude_if=lambda deleted: not deleted,
+        description="Removes the level's tag of the same start, and takes back what it taught.",
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -12,6 +12,9 @@ class ResultMessage(DeviceMessage):
 
     seq: int = Field(description="Counts from 0 for each device and topic; with them, the id.")
     decided_at: float = Field(description="The time of the newest sample read when it was decided.")
+    labelled_by: str = Field(
+        default="", description="The model and its version, as in everyday@3f2a9c01b7de."
+    )
 
 
 class ActivityMessage(ResultMessage):
@@ -36,6 +39,11 @@ class EpisodeMessage(ResultMessage):
     cause: Literal["change", "finished", "silence", "gap", "clock_jump"] = Field(
         description="What ended it."
     )
+    steps: int = 0
+    enmo_mg: float = Field(default=0.0, description="Intensity: the mean ENMO, in mg.")
+    unworn_s: float = Field(
+        default=0.0, description="Seconds in which it seems to have lain unworn."
+    )
 
 
 class RoutineMessage(ResultMessage):
@@ -55,6 +63,31 @@ class ScoresMessage(ResultMessage):
     tallies: dict[str, float] = Field(description="The sums behind the figures; they add up.")
     confusion: dict[str, dict[str, float]] = Field(description="Seconds by tag, then prediction.")
     final: bool = Field(description="Whether it answers the end of a finished recording.")
+
+
+class NoticeMessage(DeviceMessage):
+    """Something is wrong with a device's data or, with `active` false, no longer is."""
+
+    seq: int = Field(description="Counts from 0 for each device; with the device, the id.")
+    at: float = Field(description="The Kafka timestamp of the input that showed it, in Unix time.")
+    code: str = Field(description="A stable name for the condition.")
+    text: str = Field(description="What is wrong and how to fix it, in words that may change.")
+    active: bool
+
+
+class HealthMessage(DeviceMessage):
+    """How a phone is doing. Each message replaces the one before."""
+
+    seq: int = Field(description="Counts from 0 for each device; with the device, the id.")
+    decided_at: float = Field(description="The time of its newest sample, on its own clock.")
+    heard_at: float = Field(description="The Kafka timestamp of its newest samples, in Unix time.")
+    rate_hz: float | None = Field(description="The rate at which it really samples.")
+    coverage: float = Field(description="The share of the last day that its samples cover.")
+    clock_offset_s: float | None = Field(description="Its clock less the true one, if it is live.")
+    notices: tuple[str, ...] = Field(description="The codes of its active notices.")
+    unworn_s: float = Field(
+        description="Seconds of the last day in which it seems to have lain unworn."
+    )
 
 
 class RejectMessage(Message):

@@ -36,6 +36,16 @@ class Topics:
         return f"{self.prefix}.scores"
 
     @property
+    def notices(self) -> str:
+        """What is wrong with a device's data, and when it clears."""
+        return f"{self.prefix}.notices"
+
+    @property
+    def health(self) -> str:
+        """How each phone is doing."""
+        return f"{self.prefix}.health"
+
+    @property
     def rejects(self) -> str:
         return f"{self.prefix}.rejects"
 

@@ -57,7 +57,7 @@ class Runs:
         return [*self.closed, Span(self._start, self._end, self._name)]
 
     def add(self, frame: Activity) -> None:
-        start, end, _, name, _ = frame
+        start, end, name = frame.start, frame.end, frame.activity
         centre = (start + end) / 2
         if self._name is None:
             self._start = start

@@ -5,14 +5,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from actistream.framing.resampler import Resampler
+from actistream.framing.resampler import Points, Resampler
 from actistream.framing.sequencer import SEEN, Run, Sequencer
-from actistream.framing.spec import Framing
+from actistream.framing.spec import RATE_HZ, Framing
 from actistream.framing.windows import Windows
-from actistream.records import Count, End, EndReason, Floats, Frames, Samples
+from actistream.records import Count, End, EndReason, Floats, Frames, Samples, Signal
 from actistream.state import State
 
-Piece: TypeAlias = list[Frames | None] | End | Count
+Piece: TypeAlias = list[Frames | None] | Signal | End | Count
 """A list has the newly completed frames of each framing."""
 
 
@@ -69,8 +69,17 @@ class FrameExtractor:
             if after:
                 pieces += self._end_stretch(after, float(rows[0, SEEN]))
             if len(rows):
-                signal = self._resampler.push(rows)
-                pieces.append(self._windows.push(signal, self._resampler.origin))
+                pieces += self._frames(self._resampler.push(rows))
+        return pieces
+
+    def _frames(self, points: Points) -> list[Piece]:
+        origin, minute = self._resampler.origin, 60 * RATE_HZ
+        first = self._resampler._next - len(points.seen)
+        pieces: list[Piece] = []
+        for at in range(0, len(points.seen), minute):
+            part = Points(points.values[at : at + minute], points.seen[at : at + minute])
+            pieces.append(Signal(origin + (first + at) / RATE_HZ, part.values[:, :3].copy()))
+            pieces.append(self._windows.push(part, origin))
         return pieces
 
     def _end_stretch(self, reason: EndReason, newest: float) -> list[Piece]:
@@ -78,9 +87,7 @@ class FrameExtractor:
         if not resampler.rows_taken:
             return []
         end = End(resampler.last_time, max(newest, resampler.last_time), reason)
-        pieces: list[Piece] = [
-            self._windows.push(resampler.flush(end.decided_at), resampler.origin)
-        ]
+        pieces = self._frames(resampler.flush(end.decided_at))
         if not self._windows.any_cut:
             pieces.append(Count("samples_dropped", "too_short", resampler.rows_taken))
         self._begin_stretch()

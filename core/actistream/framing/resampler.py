@@ -24,7 +24,7 @@ _KERNEL *= np.hamming(len(_KERNEL))
 _TAPS = _KERNEL / _KERNEL.sum()
 
 
-class Signal(NamedTuple):
+class Points(NamedTuple):
     """Evenly spaced points, and for each the newest sample time read when it became known."""
 
     values: Floats32
@@ -44,14 +44,14 @@ class Resampler:
     def last_time(self) -> float:
         return float(self._tail[-1, TIME])
 
-    def push(self, rows: Floats) -> Signal:
+    def push(self, rows: Floats) -> Points:
         """Take one or more of a sequencer's rows."""
         if not self.rows_taken:
             self.origin = float(rows[0, TIME])
         self.rows_taken += len(rows)
         return self._advance(rows, math.nan)
 
-    def flush(self, decided_at: float) -> Signal:
+    def flush(self, decided_at: float) -> Points:
         """Give the last points, holding the last sample's value for the filter."""
         return self._advance(self._tail[:0], decided_at)
 
@@ -67,10 +67,10 @@ class Resampler:
         self.origin, self.rows_taken = state["origin"], state["rows_taken"]
         self._next, self._tail = state["next"], state["tail"]
 
-    def _advance(self, rows: Floats, closed_at: float) -> Signal:
+    def _advance(self, rows: Floats, closed_at: float) -> Points:
         values, seen, self._tail = _resample(self._tail, rows, self.origin, self._next, closed_at)
         self._next += len(seen)
-        return Signal(values, seen)
+        return Points(values, seen)
 
 
 @njit(cache=True)

@@ -55,4 +55,4 @@ def _pieces(samples: Samples, framing: Framing) -> Iterator[Piece]:
 
 
 def _joined(parts: list[Frames]) -> Frames:
-    return Frames(*map(np.concatenate, zip(*parts, strict=True)))
+    return Frames(*map(np.concatenate, zip(*(part[:4] for part in parts), strict=True)))

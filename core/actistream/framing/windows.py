@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numba import njit
 
-from actistream.framing.resampler import Signal
+from actistream.framing.resampler import Points
 from actistream.framing.spec import RATE_HZ, Framing
 from actistream.records import Floats, Floats32, Frames, Ints
 from actistream.state import State
@@ -24,7 +24,7 @@ class Windows:
     def any_cut(self) -> bool:
         return any(self._next)
 
-    def push(self, signal: Signal, origin: float) -> list[Frames | None]:
+    def push(self, signal: Points, origin: float) -> list[Frames | None]:
         """Return, for each framing, the frames that this signal completes."""
         buffer = np.concatenate((self._buffer, signal.values))
         total = self._offset + len(buffer)

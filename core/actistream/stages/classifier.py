@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from actistream.recognition.base import Recognizer
 from actistream.records import Activity, End, Frames, Record, Result, Segment, Tag
+from actistream.stages.base import Stage
 from actistream.stages.vote import SegmentVote
 from actistream.state import State
 
 
-class Classifier:
+class Classifier(Stage):
     def __init__(self, recognizer: Recognizer) -> None:
         self._recognizer = recognizer
         self._vote = SegmentVote()

@@ -15,9 +15,12 @@ from actistream.records import (
     Refusal,
     Routine,
     Scores,
+    Signal,
     Stop,
+    Switch,
     Tag,
 )
+from actistream.stages.base import Stage
 from actistream.state import State
 from actistream.timeline import Timeline
 
@@ -30,7 +33,7 @@ _UNDECIDED_S = 8.0  # A change this recent is not yet missed: its cut may be on 
 _TOO_LATE = Notice("late_tag", "a tag came over ten minutes late, so part of it was not scored")
 
 
-class Evaluator:
+class Evaluator(Stage):
     """Uses up tags and markers, and passes on every result."""
 
     def __init__(self) -> None:
@@ -54,7 +57,7 @@ class Evaluator:
             elif type(record) is Stop:
                 self._streaming = False
                 out += self._report(final=record.reason == "finished")
-            else:
+            elif type(record) not in (Signal, Switch):
                 out.append(record)
                 self._result(record)
         return out

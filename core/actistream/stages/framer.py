@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from actistream.framing import Framing
 from actistream.framing.extractor import FrameExtractor, Piece
-from actistream.records import Framed, Record, Samples, Stop
+from actistream.records import Framed, Received, Record, Samples, Stop
+from actistream.stages.base import Stage
 from actistream.state import State
 
 
-class Framer:
+class Framer(Stage):
     def __init__(self, for_segmenter: Framing, for_classifier: Framing) -> None:
         self._extractor = FrameExtractor((for_segmenter, for_classifier))
 
@@ -26,8 +27,8 @@ class Framer:
         out: list[Record] = []
         batches: list[Samples] = []
         for record in records:
-            if type(record) is Samples:
-                batches.append(record)
+            if isinstance(record, Samples | Received):
+                batches.append(Samples(record.time, record.values))
                 continue
             out += map(_as_record, self._extractor.push(*batches))
             out += self._stop(record) if type(record) is Stop else [record]

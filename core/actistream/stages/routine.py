@@ -9,6 +9,7 @@ from actistream.routines.diary import LONGEST_S, Diary
 from actistream.routines.neighbours import Guess, Stretch
 from actistream.routines.track import LONG_GAP_S, SLOT_S, SLOTS_PER_MINUTE, Track
 from actistream.routines.two_tier import TwoTier
+from actistream.stages.base import Stage
 from actistream.state import State
 
 _SEARCH_EVERY = 3 * SLOTS_PER_MINUTE
@@ -17,7 +18,7 @@ _HISTORY_S = 24 * 3600.0
 _FORGET_EVERY_S = 3600.0
 
 
-class RoutineStage:
+class RoutineStage(Stage):
     """Passes every record on, and adds a `Routine` whenever one is over.
 
     A routine ends at a boundary found by IGTS, at a long gap, when the clock goes back, when the

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from actistream.records import End, Framed, Record
 from actistream.segmentation.base import Segmenter
+from actistream.stages.base import Stage
 from actistream.state import State
 
 
-class SegmenterStage:
+class SegmenterStage(Stage):
     """A segment follows exactly the frames that were complete when it was settled."""
 
     def __init__(self, segmenter: Segmenter) -> None:

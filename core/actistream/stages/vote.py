@@ -36,8 +36,8 @@ class SegmentVote:
         else:
             activity, confidence = self._activities[0] if self._activities else self._last, 0.0
         self._sums, self._voters = {}, 0
-        start, end, decided_at, _, *description = segment
-        return Episode._make((start, end, decided_at, activity, confidence, *description))
+        start, end, decided_at = segment[:3]
+        return Episode(start, end, decided_at, activity, confidence, *segment[4:])
 
     def snapshot(self) -> State:
         return {

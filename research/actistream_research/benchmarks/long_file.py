@@ -12,6 +12,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -24,7 +25,7 @@ from actistream_replay.simulator import simulate
 HOURS, RATE_HZ, START = 24, 100, 1_709_596_800
 ACTISTREAM = Path(sys.executable).with_name("actistream")
 
-Columns = dict[str, NDArray[np.float64]]
+Columns = dict[str, NDArray[Any]]
 
 
 def hours() -> Iterator[Columns]:

@@ -41,7 +41,7 @@ class Topic:
 def topic_names(topics: Topics) -> list[str]:
     inputs = [topics.samples, topics.tags]
     results = [topics.activities, topics.episodes, topics.routines, topics.scores]
-    return [*inputs, *results, topics.rejects, topics.state]
+    return [*inputs, *results, topics.notices, topics.health, topics.rejects, topics.state]
 
 
 def planned_topics(

@@ -66,7 +66,7 @@ class Device:
         if packed is not None:
             states = unpack(packed)
             for name, stage in self.stages.items():
-                if name != but:
+                if name != but and name in states:
                     stage.restore(states[name])
 
     def save(self) -> bytes:
@@ -91,10 +91,15 @@ class Job:
 
 def run_stage(name: str, jobs: list[Job]) -> None:
     """Take every job through one stage. An error stops only the device that it came from."""
-    for job in jobs:
-        device = job.device
-        if job.records and device.failure is None:
-            try:
-                job.records = device.stages[name].process(job.records)
-            except Exception as error:
-                device.failure = Failure(name, error)
+    # A device that has both kinds of job has the replayed one first.
+    for replayed in (True, False):
+        due = [j for j in jobs if j.replayed is replayed and j.records and not j.device.failure]
+        if not due:
+            continue
+        stages = [job.device.stages[name] for job in due]
+        outputs = stages[0].process_all(stages, [job.records for job in due])
+        for job, output in zip(due, outputs, strict=True):
+            if isinstance(output, Exception):
+                job.device.failure = Failure(name, output)
+            else:
+                job.records = output

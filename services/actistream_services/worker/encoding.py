@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from actistream.evaluation import Tallies
-from actistream.records import Activity, Episode, Routine, Scores
+from actistream.records import Activity, Episode, Health, Notice, Routine, Scores
 from actistream_schemas import RejectMessage
 from actistream_services.kafka.layout import MESSAGE_BYTES
 from actistream_services.worker.decoding import Entry
@@ -16,6 +16,8 @@ TOPIC_OF: dict[type, str] = {
     Episode: "episodes",
     Routine: "routines",
     Scores: "scores",
+    Notice: "notices",
+    Health: "health",
 }
 """The results that are published, and the attributes of `Topics` that say where."""
 
@@ -32,10 +34,13 @@ def _from_numpy(value: object) -> object:
 _to_json = msgspec.json.Encoder(enc_hook=_from_numpy).encode
 
 
-def encode_result(device: str, seq: int, result: Activity | Episode | Routine | Scores) -> bytes:
+def encode_result(device: str, seq: int, result: Any, at: float = 0.0) -> bytes:
+    """`result` is one of `TOPIC_OF`. `at` is the Kafka timestamp of its input, in Unix seconds."""
     fields: dict[str, Any] = {"version": 1, "device": device, "seq": seq}
     if type(result) is Scores:
         fields.update(_score_fields(result))
+    elif type(result) is Notice:
+        fields.update(result._asdict(), at=at)
     else:
         fields.update(zip(result._fields, result, strict=True))
     value = _to_json(fields)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import cast
 
-from actistream.records import Notice, Refusal, Result, Samples
+from actistream.records import Notice, Received, Refusal, Result, Samples
 from actistream_schemas import EndMessage
 from actistream_services.worker.backlog import Backlog
 from actistream_services.worker.decoding import Entry, UnusableError, decode_input, decode_tag
@@ -133,9 +133,11 @@ class Partition:
             jobs.append(Job(device, replayed))
         job = jobs[-1]
         job.entries.append(entry)
+        samples = 0
+        if type(record) is Samples:
+            samples, record = len(record.time), Received(*record, entry.timestamp / 1000)
         job.inputs.append(record)
         job.records.append(record)
-        samples = len(record.time) if type(record) is Samples else 0
         device.take(entry.offset, samples, now)
         if not replayed:
             self._open.messages += 1
@@ -148,16 +150,17 @@ class Partition:
             if topic := TOPIC_OF.get(type(record)):
                 seq = device.seqs[topic]
                 if not job.replayed:
-                    value = encode_result(device.name, seq, record)  # type: ignore[arg-type]
+                    at = job.entries[-1].timestamp / 1000
+                    value = encode_result(device.name, seq, record, at)
+                    if type(record) is Notice:
+                        event(record.text, logging.WARNING, device=device.name, code=record.code)
                     transaction.writes[topic].append((device.key, value))
                 device.seqs[topic] = seq + 1
             elif job.replayed:
                 continue
             elif type(record) is Refusal:
-                at = next(i for i, given in enumerate(job.inputs) if given is record.tag)
-                transaction.reject(job.entries[at], "refused_tag", record.reason)
-            elif type(record) is Notice:
-                event(record.text, logging.WARNING, device=device.name, code=record.code)
+                place = next(i for i, given in enumerate(job.inputs) if given is record.tag)
+                transaction.reject(job.entries[place], "refused_tag", record.reason)
         if not job.replayed:
             transaction.results += cast(list[Result], job.records)
             transaction.oldest_ms = min(transaction.oldest_ms, job.entries[0].timestamp)

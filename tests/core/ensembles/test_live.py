@@ -148,8 +148,8 @@ def test_state_is_bounded_and_tags_outlast_guesses(start):
     recognizer.teach(Tag(0, 10, "resting", teach=True))
     assert counted(recognizer.push(frames), "pseudo_labels") > 2 * training_log.CAPACITY
     state = recognizer.snapshot()
-    assert len(state["training_log"]["rows"]) <= training_log.CAPACITY
-    assert "resting" in state["training_log"]["names"]
+    assert len(state["lessons"]["rows"]) <= training_log.CAPACITY
+    assert "resting" in state["lessons"]["names"]
     assert len(pack(state)) < 55_000
 
 

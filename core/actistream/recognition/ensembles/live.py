@@ -73,7 +73,7 @@ class EnsembleWearer:
 
     def push(self, frames: Frames) -> list[Result]:
         results: list[Result] = []
-        for start, end, decided_at, values in zip(*frames, strict=True):
+        for start, end, decided_at, values in zip(*frames[:4], strict=True):
             for window in self._cutter.push(float(start), float(end), values):
                 results += self._label(window, float(decided_at))
         return results
