@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from actistream_cli.commands.device import RegistryPath
+from actistream_cli.commands.device.options import RegistryPath
 from actistream_cli.options.kafka import with_kafka
 from actistream_cli.options.server import with_address
 from actistream_services.gateway.app import create_app

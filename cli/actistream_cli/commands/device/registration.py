@@ -1,37 +1,23 @@
-"""`actistream device`: who may use the gateway."""
+"""`actistream device add`, `revoke` and `forget`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
 import segno
-import typer
-from rich.table import Table
 
 from actistream.errors import InputError
+from actistream_cli.commands.device.options import AsJson, Name, RegistryPath
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
 from actistream_services.gateway.forget import forget_device
 from actistream_services.gateway.links import links
 from actistream_services.gateway.registry import Platform, Registry
 from actistream_services.kafka.settings import KafkaSettings
-from actistream_services.terminal import out, printable
+from actistream_services.terminal import printable
 from actistream_services.web.server import is_loopback
 
-command = typer.Typer(
-    help="Add, list, revoke or forget devices.", no_args_is_help=True, add_completion=False
-)
 
-Name = Annotated[str, typer.Argument(help="The device's id in topics and on the live page.")]
-RegistryPath = Annotated[
-    Path | None,
-    option("registry", "The device registry.", show_default="devices.json in your data folder"),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-@command.command()
 def add(
     name: Name,
     url: Annotated[
@@ -62,39 +48,12 @@ def add(
         print("A phone's browser gives motion only to an https page. Sensor Logger can use http.")
 
 
-@command.command("list")
-def list_devices(registry: RegistryPath = None, as_json: AsJson = False) -> None:
-    """Show the registered devices."""
-    rows = [
-        {
-            "device": device.name,
-            "platform": device.platform.value,
-            "added": device.added.isoformat(),
-            "status": "active" if device.token_sha256 else "revoked",
-        }
-        for device in Registry(registry).devices()
-    ]
-    if as_json:
-        print(json.dumps(rows))
-    elif not rows:
-        print("No devices yet. `actistream device add NAME` registers one.")
-    else:
-        table = Table(box=None, pad_edge=False)
-        for heading in rows[0]:
-            table.add_column(heading, overflow="fold")
-        for row in rows:
-            table.add_row(*map(printable, row.values()))
-        out.print(table)
-
-
-@command.command()
 def revoke(name: Name, registry: RegistryPath = None) -> None:
     """Void a device's token. Running gateways refuse it from the next request."""
     Registry(registry).revoke(name)
     print(f"Revoked {printable(name)}. What was learned stays until `actistream device forget`.")
 
 
-@command.command()
 @with_kafka
 def forget(name: Name, registry: RegistryPath = None, *, kafka: KafkaSettings) -> None:
     """Remove a device, and have the workers erase all that they learned about its wearer."""
