@@ -33,7 +33,7 @@ class StageFactory:
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
         self.stages: dict[str, Callable[[], Stage]] = {
             "framer": lambda: Framer(framing, recognition.framing),
-            "segmenter": lambda: SegmenterStage(make_segmenter(settings.segmenter)),
+            "segmenter": lambda: SegmenterStage(settings.segmenter),
             "classifier": lambda: Classifier(recognition.recognizer()),
             "routine": RoutineStage,
             "evaluator": Evaluator,
