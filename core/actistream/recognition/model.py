@@ -1,6 +1,7 @@
 """A trained model, and its file: a checksum and numeric arrays, so loading can run no code."""
 
 import hashlib
+import math
 import struct
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,10 +17,13 @@ from actistream.records import Floats32, Ints
 from actistream.state import State, pack, unpack
 
 STARTER_MODELS = ("anywhere", "waist")
+DEFAULT_MODEL = STARTER_MODELS[0]
 FORMAT_VERSION = 1
 MAX_MODEL_ACTIVITIES = 90
 """With a wearer's own, the names must still be numbered in a signed byte."""
 
+_OPTIONAL = {"min_rate_hz": 20.0, "novelty_limit": math.inf}
+"""Fields that a file may lack, and what holds for one that does."""
 _MAGIC = b"actistream model"
 _HEADER = struct.Struct(f"<{len(_MAGIC)}sI32s")
 _MAX_BYTES = 64 << 20
@@ -28,10 +32,17 @@ _MAX_WEIGHT = 1e7
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Learned parameters only: no sample of the training data is in a model.
+    """A trained model. It has learned parameters only, and no sample of the training data.
 
-    `gaits` are the numbers of the activities from which a wearer's own gait is learned, and
-    `gait_means` their usual features.
+    Args:
+        activities: Its names, in the order of the network's outputs.
+        framing: The windows and features that it reads.
+        network: The weights.
+        gaits: The numbers of the activities from which a wearer's own gait is learned.
+        gait_means: The usual features of each of those.
+        min_rate_hz: The lowest sampling rate that it was trained for.
+        novelty_limit: A frame with more novelty (see `read_frame`) is unlike the training data.
+        name: The name of its file, without the ending. It is no part of the contents.
     """
 
     activities: tuple[str, ...]
@@ -39,6 +50,14 @@ class Model:
     network: Network
     gaits: Ints
     gait_means: Floats32
+    min_rate_hz: float = _OPTIONAL["min_rate_hz"]
+    novelty_limit: float = _OPTIONAL["novelty_limit"]
+    name: str = "unsaved"
+
+    @property
+    def label(self) -> str:
+        """`name@digest`, which says in results and logs what model made them."""
+        return f"{self.name}@{self.digest}"
 
     @cached_property
     def digest(self) -> str:
@@ -51,6 +70,8 @@ class Model:
         return _HEADER.pack(_MAGIC, FORMAT_VERSION, hashlib.sha256(payload).digest()) + payload
 
     def _payload(self) -> bytes:
+        # Defaults are left out, so that a file without them keeps its digest.
+        optional = {key: float(getattr(self, key)) for key in _OPTIONAL}
         return pack(
             {
                 "activities": self.activities,
@@ -61,6 +82,7 @@ class Model:
                 "network": self.network._asdict(),
                 "gaits": self.gaits,
                 "gait_means": self.gait_means,
+                **{key: value for key, value in optional.items() if value != _OPTIONAL[key]},
             }
         )
 
@@ -77,7 +99,7 @@ def load_model(name: str) -> Model:
     with path.open("rb") as file:
         data = file.read(_MAX_BYTES)
     try:
-        return _from_state(unpack(_checked_payload(data)))
+        return _from_state(unpack(_checked_payload(data)), path.stem)
     except StateError as error:
         raise StateError(f"cannot use the model {path}: {error}") from error
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
@@ -101,7 +123,7 @@ def _checked_payload(data: bytes) -> bytes:
     return payload
 
 
-def _from_state(state: State) -> Model:
+def _from_state(state: State, name: str) -> Model:
     features = FEATURE_SETS.get(state["features"])
     if features is None or list(features.names) != state["feature_names"]:
         raise StateError(
@@ -109,7 +131,7 @@ def _from_state(state: State) -> Model:
             " compute; upgrade actistream or train the model again"
         )
     arrays = {
-        name: np.ascontiguousarray(array, np.float32) for name, array in state["network"].items()
+        key: np.ascontiguousarray(array, np.float32) for key, array in state["network"].items()
     }
     model = Model(
         tuple(map(str, state["activities"])),
@@ -117,6 +139,8 @@ def _from_state(state: State) -> Model:
         Network(**arrays),
         np.ascontiguousarray(state["gaits"], np.int64),
         np.ascontiguousarray(state["gait_means"], np.float32),
+        **{key: float(state.get(key, default)) for key, default in _OPTIONAL.items()},
+        name=name,
     )
     inputs, outputs = len(features.names), len(model.activities)
     if not (

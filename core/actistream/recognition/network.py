@@ -44,12 +44,21 @@ class Network(NamedTuple):
     def blank_memory(self) -> Floats32:
         return np.zeros(self.gates.shape[1] // 2, np.float32)
 
+    def workspace(self) -> Floats32:
+        """Scratch space for `read_frame`. One serves any number of devices."""
+        seen = len(self.centre) + len(self.second) - 1
+        return np.empty(seen + sum(layer.shape[1] for layer in self[3:]), np.float32)
+
     def read(self, features: Floats32, memory: Floats32) -> tuple[Floats, Bytes]:
         """Each activity's probability and the embedding, for rows in time order.
 
         `memory` is updated in place.
         """
-        return _read(features, memory, *self)
+        return _read(self, features, memory, self.workspace())[:2]
+
+    def novelty(self, features: Floats32) -> Floats:
+        """How unlike the training data each row is. See `read_frame`."""
+        return _read(self, features, self.blank_memory(), self.workspace())[2]
 
     def fits(self, inputs: int, outputs: int) -> bool:
         """Whether the arrays fit each other, as the kernels check no bounds."""
@@ -105,38 +114,64 @@ def _softmax(logits: Floats32, probabilities: Floats) -> None:
 
 
 @njit(cache=True, error_model="numpy")
-def _read(
+def read_frame(
+    network: Network,
     features: Floats32,
     memory: Floats32,
-    centre: Floats32,
-    scale: Floats32,
-    first: Floats32,
-    gates: Floats32,
-    second: Floats32,
-    output: Floats32,
-    projection: Floats32,
-) -> tuple[Floats, Bytes]:
-    count, width = features.shape
-    probabilities = np.empty((count, output.shape[1]), np.float64)
-    embeddings = np.empty((count, projection.shape[1]), np.int8)
-    edge = width + first.shape[1]
+    workspace: Floats32,
+    probabilities: Floats,
+    embedding: Bytes,
+) -> float:
+    """Read one frame: update `memory`, and fill `probabilities` and `embedding`.
+
+    Returns the frame's novelty, the mean square of its standardised features. That is about 1 for
+    a usual frame; `Model.novelty_limit` says how much is too much.
+    """
+    width = len(features)
+    edge = width + network.first.shape[1]
     # The features, the first layer and the memory side by side: each later layer reads a part.
-    seen = np.empty(edge + len(memory), np.float32)
-    gated = np.empty(gates.shape[1], np.float32)
-    hidden = np.empty(second.shape[1], np.float32)
-    logits = np.empty(output.shape[1], np.float32)
-    place = np.empty(projection.shape[1], np.float32)
-    for row in range(count):
-        for i in range(width):
-            value = (features[row, i] - centre[i]) * scale[i]
-            seen[i] = min(max(value, -CLIP), CLIP) if value == value else 0
-        _layer(seen[:width], first, seen[width:edge], 0.0)
-        _layer(seen[width:edge], gates, gated, -np.inf)
-        _remember(gated, memory, seen[edge:])
-        _layer(seen[width:], second, hidden, 0.0)
-        _layer(hidden, output, logits, -np.inf)
-        _softmax(logits, probabilities[row])
-        _layer(seen[:width], projection, place, -127.0)
-        for j in range(len(place)):
-            embeddings[row, j] = np.floor(min(place[j], 127.0) + 0.5)
-    return probabilities, embeddings
+    seen, rest = _take(workspace, edge + len(memory))
+    gated, rest = _take(rest, network.gates.shape[1])
+    hidden, rest = _take(rest, network.second.shape[1])
+    logits, place = _take(rest, len(probabilities))
+    novelty = _standardise(features, network.centre, network.scale, seen)
+    _layer(seen[:width], network.first, seen[width:edge], 0.0)
+    _layer(seen[width:edge], network.gates, gated, -np.inf)
+    _remember(gated, memory, seen[edge:])
+    _layer(seen[width:], network.second, hidden, 0.0)
+    _layer(hidden, network.output, logits, -np.inf)
+    _softmax(logits, probabilities)
+    _layer(seen[:width], network.projection, place, -127.0)
+    for j in range(len(place)):
+        embedding[j] = np.floor(min(place[j], 127.0) + 0.5)
+    return novelty
+
+
+@njit(cache=True, inline="always")
+def _take(space: Floats32, count: int) -> tuple[Floats32, Floats32]:
+    return space[:count], space[count:]
+
+
+@njit(cache=True, error_model="numpy")
+def _standardise(features: Floats32, centre: Floats32, scale: Floats32, out: Floats32) -> float:
+    """Fill the start of `out`, and return the mean square of that."""
+    total = 0.0
+    for i in range(len(features)):
+        value = (features[i] - centre[i]) * scale[i]
+        out[i] = min(max(value, -CLIP), CLIP) if value == value else 0
+        total += out[i] * out[i]
+    return total / len(features)
+
+
+@njit(cache=True)
+def _read(
+    network: Network, features: Floats32, memory: Floats32, workspace: Floats32
+) -> tuple[Floats, Bytes, Floats]:
+    probabilities = np.empty((len(features), network.output.shape[1]), np.float64)
+    embeddings = np.empty((len(features), network.projection.shape[1]), np.int8)
+    novelties = np.empty(len(features))
+    for row in range(len(features)):
+        novelties[row] = read_frame(
+            network, features[row], memory, workspace, probabilities[row], embeddings[row]
+        )
+    return probabilities, embeddings, novelties

@@ -3,6 +3,7 @@
 import random
 import struct
 from dataclasses import replace
+from importlib import resources
 
 import numpy as np
 import pytest
@@ -69,3 +70,11 @@ def test_a_missing_model_names_the_choices(tmp_path):
     for name in ("wrist", str(tmp_path)):
         with pytest.raises(InputError, match="use anywhere, waist, or the path"):
             load_model(name)
+
+
+@pytest.mark.parametrize("name", ["anywhere", "waist"])
+def test_a_file_without_the_optional_fields_keeps_its_digest(name):
+    stored = (resources.files("actistream.recognition") / "models" / f"{name}.model").read_bytes()
+    model = load_model(name)
+    assert model.to_bytes() == stored
+    assert (model.label, model.min_rate_hz) == (f"{name}@{model.digest}", 20)
