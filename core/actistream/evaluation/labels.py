@@ -24,23 +24,37 @@ def is_transition(activity: str) -> bool:
 
 
 def agrees(tagged: str, predicted: str) -> bool:
-    """Whether the prediction is the tag or, for a model with fewer names, its broader kind."""
-    name = tagged.lower()
-    return predicted.lower() in (name, BROADER.get(name))
+    """Whether the names are the same, or one is the broader kind of the other.
+
+    >>> agrees("Sitting", "still"), agrees("still", "sitting"), agrees("sitting", "standing")
+    (True, True, False)
+    """
+    tagged, predicted = tagged.lower(), predicted.lower()
+    return predicted in (tagged, BROADER.get(tagged)) or tagged == BROADER.get(predicted)
 
 
 def macro_f1(confusion: Confusion) -> float | None:
-    """The mean F1 of the tagged activities, each under the name that the model has for it."""
-    names = {tagged: predicted for tagged, predicted in confusion if agrees(tagged, predicted)}
-    names |= {predicted: predicted for _, predicted in confusion}
+    """The mean F1 of the tagged activities, at the finest grain that tags and predictions share.
+
+    Where either side uses a broader name, its kinds count as that one activity. A transition is a
+    change between activities, and is left out unless the model names it.
+
+    >>> macro_f1({("sitting", "still"): 9, ("sit_to_stand", "still"): 1, ("standing", "still"): 9})
+    1.0
+    """
+    said = {predicted.lower() for _, predicted in confusion}
+    used = said | {tagged.lower() for tagged, _ in confusion}
+    kinds = {name: broader for name, broader in BROADER.items() if broader in used}
     right: defaultdict[str, float] = defaultdict(float)
     both: defaultdict[str, float] = defaultdict(float)
-    for (tagged, predicted), seconds in confusion.items():
-        name = names.get(tagged, tagged)
-        both[name] += seconds
-        both[predicted] += seconds
-        right[name] += seconds * (name == predicted)
-    return sum(2 * right[name] / both[name] for name in right) / len(right) if right else None
+    for pair, seconds in confusion.items():
+        tagged, predicted = (kinds.get(name.lower(), name.lower()) for name in pair)
+        if tagged in said or not is_transition(tagged):
+            both[tagged] += seconds
+            both[predicted] += seconds
+            right[tagged] += seconds * agrees(*pair)
+    scores = [2 * right[name] / both[name] for name in right if both[name] > 0]
+    return sum(scores) / len(scores) if scores else None
 
 
 class Runs:

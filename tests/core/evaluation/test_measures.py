@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from actistream.evaluation import score
+from actistream.evaluation.labels import macro_f1
 from actistream.records import Activity, Segment, Tag
 
 
@@ -69,6 +70,25 @@ def test_a_broader_name_is_right():
     frames = [Activity(0, 10, 10, "still", 1), Activity(10, 20, 20, "walking", 1)]
     truth = [Tag(0, 10, "Sitting"), Tag(10, 20, "walking_upstairs")]
     assert score(truth, segments(0, 20), frames).figures()["accuracy"] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("pairs", "expected"),
+    [
+        pytest.param("sitting:still Standing:still walking:walking", 1, id="finer tags"),
+        pytest.param("still:sitting still:standing walking:walking", 1, id="finer model"),
+        pytest.param("sitting:sitting sitting:still standing:still", 1, id="taught on the way"),
+        pytest.param("sitting:still sit_to_lie:walking laying:still", 1, id="a transition"),
+        pytest.param("sit_to_lie:sit_to_lie lie_to_sit:sit_to_lie", 1, id="one that is named"),
+        pytest.param("sitting:standing standing:standing", 1 / 3, id="both are fine"),
+        pytest.param("sitting:still laying:walking walking:walking", 2 / 3, id="one kind missed"),
+        pytest.param("rowing:other walking:walking", 1 / 2, id="a name that the model lacks"),
+        pytest.param("sit_to_lie:still", None, id="only a transition"),
+    ],
+)
+def test_macro_f1_compares_names_at_the_grain_that_they_share(pairs, expected):
+    confusion = {tuple(pair.split(":")): 10.0 for pair in pairs.split()}
+    assert macro_f1(confusion) == pytest.approx(expected)
 
 
 def test_with_no_tags_only_the_lag_is_known():
