@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from functools import partial
 from itertools import product
+from typing import get_args
 
 from prometheus_client import CollectorRegistry
 
 from actistream.evaluation.labels import BROADER
 from actistream.evaluation.tallies import TALLIES
 from actistream.records import UNKNOWN, Activity, Count, Episode, Notice, Record, Routine, Scores
+from actistream_schemas import EpisodeMessage
 from actistream_services.metrics.sums import CappedNames, Sums
 
 MAX_NAMES = 20
 """How many of users' own names get a label, of activities and of routines."""
 
-_COMMON_ACTIVITIES = {UNKNOWN, "walking", *BROADER, *BROADER.values()}
+_EVERYDAY = ("still", "walking", "jogging", "stairs", "cycling", "other")
+_CAUSES = get_args(EpisodeMessage.model_fields["cause"].annotation)
 
 _COUNTS = {
     "samples_dropped": ("reason", "Samples that could not be used."),
@@ -29,15 +32,21 @@ _CHANGES = ("added", "retracted")
 
 
 class ResultMetrics:
+    """Counters of committed results, in `registry`."""
+
     def __init__(self, registry: CollectorRegistry) -> None:
         sums = partial(Sums, registry)
-        self._activity = CappedNames(MAX_NAMES, _COMMON_ACTIVITIES)
+        self._activity = CappedNames(MAX_NAMES, {UNKNOWN, *_EVERYDAY, *BROADER})
         self._routine = CappedNames(MAX_NAMES, ["unnamed"])
-        self._frames = sums("actistream_frames", "Labelled frames.", ["activity"])
-        self._episodes = sums("actistream_episodes", "Episodes.", ["activity", "cause"])
-        self._episode_seconds = sums(
-            "actistream_episode_seconds", "Length of the episodes.", ["activity"]
+        by_activity = partial(sums, labels=["activity"], at_zero=[(name,) for name in _EVERYDAY])
+        self._frames = by_activity("actistream_frames", "Labelled frames.")
+        self._episodes = sums(
+            "actistream_episodes", "Episodes.", ["activity", "cause"], product(_EVERYDAY, _CAUSES)
         )
+        self._episode_seconds = by_activity("actistream_episode_seconds", "Length of the episodes.")
+        self._steps = by_activity("actistream_steps", "Steps in the episodes.")
+        self._enmo = by_activity("actistream_enmo_mg_seconds", "Their mean ENMO times length.")
+        self._unworn = sums("actistream_unworn_seconds", "Their time that seems unworn.", [], [()])
         self._features = sums(
             "actistream_segment_features", "Episodes segmented on a feature.", ["feature"]
         )
@@ -81,13 +90,17 @@ class ResultMetrics:
                 self._scores(result)
             elif type(result) is Routine:
                 self._routines.totals[self._routine(result.name or "unnamed"),] += 1
-            elif type(result) is Notice:
+            elif type(result) is Notice and result.active:
                 self._notices.totals[result.code,] += 1
 
     def _episode(self, episode: Episode) -> None:
         activity = self._activity(episode.activity)
         self._episodes.totals[activity, episode.cause] += 1
-        self._episode_seconds.totals[activity,] += episode.end - episode.start
+        seconds = episode.end - episode.start
+        self._episode_seconds.totals[activity,] += seconds
+        self._steps.totals[activity,] += episode.steps
+        self._enmo.totals[activity,] += episode.enmo_mg * seconds
+        self._unworn.totals[()] += episode.unworn_s
         self._models.totals[episode.model,] += 1
         for feature in episode.features:
             self._features.totals[feature,] += 1

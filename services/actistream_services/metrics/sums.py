@@ -12,8 +12,7 @@ OTHER = "other"
 class Sums:
     """A counter whose `totals`, by label values, are a plain dictionary until a scrape.
 
-    The series in `at_zero` exist from the start, since `increase` cannot see the step that
-    creates a series.
+    The series in `at_zero` exist from the start, so that a query finds 0 and not nothing.
     """
 
     def __init__(

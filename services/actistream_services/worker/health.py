@@ -25,7 +25,7 @@ def serving(host: str, port: int, worker: Worker, metrics: Metrics) -> Iterator[
         def do_GET(self) -> None:
             match self.path.partition("?")[0]:
                 case "/metrics":
-                    self._answer(HTTPStatus.OK, metrics.exposition(), CONTENT_TYPE)
+                    self._answer(HTTPStatus.OK, metrics.exposition(_scraper(self)), CONTENT_TYPE)
                 case "/healthz":
                     self._verdict(worker.alive, b"no progress\n")
                 case "/readyz":
@@ -67,3 +67,10 @@ def serving(host: str, port: int, worker: Worker, metrics: Metrics) -> Iterator[
             yield
         finally:
             server.shutdown()
+
+
+def _scraper(request: BaseHTTPRequestHandler) -> tuple[str, str] | None:
+    """Prometheus, and the agents that scrape as it does, send their time limit."""
+    if "X-Prometheus-Scrape-Timeout-Seconds" not in request.headers:
+        return None
+    return request.client_address[0], request.headers.get("User-Agent", "")

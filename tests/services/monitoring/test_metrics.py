@@ -49,7 +49,7 @@ def test_users_names_are_capped_with_nothing_uncounted_and_common_ones_kept():
         metrics.count_results(results_named(name))
 
     frames = series(metrics, "actistream_frames_total")
-    assert len(frames) == MAX_NAMES + 2
+    assert sum(map(bool, frames.values())) == MAX_NAMES + 2
     assert (frames["other",], frames["walking",]) == (1000 - MAX_NAMES, 1)
     assert sum(series(metrics, "actistream_routines_total").values()) == 1001
     assert len(metrics.exposition().splitlines()) < 500
