@@ -7,7 +7,7 @@ import pytest
 
 from support import unavailable
 
-pytest_plugins = ["support.kafka"]
+pytest_plugins = ["support.history", "support.kafka"]
 
 
 def pytest_configure():

@@ -75,6 +75,22 @@ class NoticeMessage(DeviceMessage):
     active: bool
 
 
+FORGOTTEN = "forgotten"
+
+
+def forgotten_notice(device: str, at: float) -> NoticeMessage:
+    """Says that a device's messages with an earlier Kafka timestamp than this one's are void.
+
+    `at` is the Unix time of the request to forget. It is no result, so its `seq` is -1.
+    """
+    text = "its wearer was forgotten"
+    return NoticeMessage(device=device, seq=-1, at=at, code=FORGOTTEN, text=text, active=False)
+
+
+def is_forgotten_notice(message: object) -> bool:
+    return type(message) is NoticeMessage and message.code == FORGOTTEN
+
+
 class HealthMessage(DeviceMessage):
     """How a phone is doing. Each message replaces the one before."""
 

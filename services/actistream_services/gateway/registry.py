@@ -5,18 +5,19 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from filelock import FileLock
 from platformdirs import user_data_path
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from actistream.errors import InputError, StateError
+from actistream.summary import time_zone
 from actistream_schemas.base import Name
 
 VERSION = 1
@@ -31,12 +32,21 @@ class Platform(StrEnum):
 
 
 class Device(BaseModel):
-    """A revoked device has no token."""
+    """An entry of the registry. A revoked device has no token, and `time_zone` is optional."""
 
     name: Name
     platform: Platform
     token_sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")] | None
     added: datetime
+    time_zone: str | None = Field(default=None, exclude_if=lambda zone: zone is None)
+
+
+class NewDevice(NamedTuple):
+    """A device to register."""
+
+    name: str
+    platform: Platform = Platform.ANDROID
+    time_zone: str | None = None
 
 
 class _Contents(BaseModel):
@@ -81,31 +91,61 @@ class Registry:
             return ()
         return status.st_ino, status.st_ctime_ns, status.st_size
 
+    def zones(self, default: tzinfo = UTC) -> Callable[[str], tzinfo]:
+        """A function that gives a device's own time zone as it stands now, or else `default`."""
+        own = {each.name: time_zone(each.time_zone) for each in self.devices() if each.time_zone}
+        return lambda name: own.get(name, default)
+
     def add(self, name: str, platform: Platform = Platform.ANDROID) -> str:
         """Register a new or revoked device, and return its token, which is stored nowhere."""
-        check_name(name)
-        token = secrets.token_hex(24)
+        with self.adding([NewDevice(name, platform)]) as tokens:
+            return tokens[name]
+
+    @contextmanager
+    def adding(self, new: Sequence[NewDevice]) -> Iterator[dict[str, str]]:
+        """Give each device's token, and register them all unless the block raises."""
+        for each in new:
+            check_name(each.name)
+            if each.time_zone:
+                time_zone(each.time_zone)
+        tokens = {each.name: secrets.token_hex(24) for each in new}
+        now = datetime.now(UTC).replace(microsecond=0)
         with self._changing() as devices:
-            if name in devices and devices[name].token_sha256:
-                raise InputError(
-                    f"the device {name!r} exists. For a new token, revoke it and add it again."
+            for name, platform, zone in new:
+                before = devices.get(name)
+                if before and before.token_sha256:
+                    raise InputError(
+                        f"the device {name!r} exists. For a new token, revoke it and add it again."
+                    )
+                devices[name] = Device(
+                    name=name,
+                    platform=platform,
+                    token_sha256=token_hash(tokens[name]),
+                    added=now,
+                    time_zone=zone or (before.time_zone if before else None),
                 )
-            now = datetime.now(UTC).replace(microsecond=0)
-            devices[name] = Device(
-                name=name, platform=platform, token_sha256=token_hash(token), added=now
-            )
-        return token
+            yield tokens
+
+    def set_time_zone(self, name: str, zone: str | None) -> None:
+        """Give a device a time zone of its own or, with None, take it away."""
+        if zone is not None:
+            time_zone(zone)
+        with self._changing() as devices:
+            self._known(devices, name).time_zone = zone
 
     def revoke(self, name: str) -> None:
         with self._changing() as devices:
-            if name not in devices:
-                raise InputError(f"there is no device {name!r} in {self.path}")
-            devices[name].token_sha256 = None
+            self._known(devices, name).token_sha256 = None
 
     def remove(self, name: str) -> bool:
         """Drop the device and its token, and say whether it was registered."""
         with self._changing() as devices:
             return devices.pop(name, None) is not None
+
+    def _known(self, devices: dict[str, Device], name: str) -> Device:
+        if name not in devices:
+            raise InputError(f"there is no device {name!r} in {self.path}")
+        return devices[name]
 
     @contextmanager
     def _changing(self) -> Iterator[dict[str, Device]]:
