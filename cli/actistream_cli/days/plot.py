@@ -16,7 +16,7 @@ from actistream.records import Routine
 from actistream.routines import Period
 from actistream.routines.usual import quarter_hours
 from actistream_cli.days.calendar import Calendar
-from actistream_cli.report.chart import Palette
+from actistream_services.web.colours import colour_of
 
 FORMATS = (".png", ".svg", ".pdf")
 _DOUBTFUL = 0.5
@@ -46,20 +46,19 @@ def plot_days(
         blocks += [block for period in usual for block in _usual_blocks(period)]
         days, titles = [*days, None], [*titles, "Usual day"]
     first, last = min(block.start for block in blocks), max(block.end for block in blocks)
-    palette = Palette()
 
     with rc_context({"text.parse_math": False}):  # A name with a $ in it is still a name.
         figure = Figure(figsize=(12, min(1.1 + 0.85 * len(days), 200)), layout="constrained")
         axes = figure.subplots()
         for block in blocks:
             room = int((block.end - block.start) / (last - first) * _CHARACTERS_ACROSS)
-            _draw(axes, block, days.index(block.day), palette, room)
+            _draw(axes, block, days.index(block.day), room)
         axes.set(xlim=(first, last), ylim=(len(days) - 0.55, -0.6))
         axes.set_yticks(range(len(days)), titles)
         _draw_clock(axes, last - first)
         axes.set_xlabel(f"Time in {calendar.zone}" if calendar.dated else "Time from the start")
         activities = dict.fromkeys(activity for block in blocks for activity in block.mix)
-        patches = [Patch(color=palette.colour(activity)) for activity in activities]
+        patches = [Patch(color=colour_of(activity)) for activity in activities]
         labels = [f" {_short(activity)}" for activity in activities]
         figure.legend(patches, labels, loc="outside upper center", ncols=6, frameon=False)
         figure.savefig(path, format=kind, dpi=100)
@@ -81,7 +80,7 @@ def _usual_blocks(period: Period) -> list[Block]:
     return [Block(None, a, b, period.name, period.mix) for a, b in parts if a < b]
 
 
-def _draw(axes: Axes, block: Block, row: int, palette: Palette, room: int) -> None:
+def _draw(axes: Axes, block: Block, row: int, room: int) -> None:
     width, top = block.end - block.start, row - _HEIGHT / 2
     middle = block.start + width / 2
     if block.name and room > min(len(block.name), _CHARACTERS_UP):
@@ -90,7 +89,7 @@ def _draw(axes: Axes, block: Block, row: int, palette: Palette, room: int) -> No
         upright = _short(block.name, _CHARACTERS_UP)
         axes.text(middle, row, upright, ha="center", va="center", size=7, rotation=90, c="white")
     for activity, share in sorted(block.mix.items()):
-        colour = palette.colour(activity)
+        colour = colour_of(activity)
         axes.add_artist(Rectangle((block.start, top), width, share * _HEIGHT, color=colour, lw=0))
         top += share * _HEIGHT
     axes.add_artist(Rectangle((block.start, top), width, -_HEIGHT, fill=False, edgecolor="white"))

@@ -8,6 +8,8 @@ from fastapi.responses import FileResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from actistream_services.web.colours import ASSETS
+
 _ALWAYS = [
     (b"cache-control", b"no-store"),
     (b"referrer-policy", b"no-referrer"),
@@ -31,7 +33,7 @@ def add_page(app: FastAPI, folder: Path) -> None:
         return PlainTextResponse("ok")
 
     app.mount("/page", StaticFiles(directory=folder))
-    app.mount("/assets", StaticFiles(directory=Path(__file__).with_name("assets")))
+    app.mount("/assets", StaticFiles(directory=ASSETS))
     app.add_middleware(_PrivateHeaders)
 
 

@@ -1,28 +1,14 @@
 // How activities and amounts are shown. A name has the same colour on every page.
 
-const KNOWN = new Map(
-  Object.entries({
-    still: "#7f9cf5",
-    standing: "#62b6f0",
-    sitting: "#8f8ff2",
-    lying: "#c49bf0",
-    walking: "#35c2a0",
-    jogging: "#f7776b",
-    running: "#f7776b",
-    stairs: "#f5b43c",
-    walking_upstairs: "#f5b43c",
-    walking_downstairs: "#f08f4f",
-    cycling: "#ec87c0",
-    unknown: "#aab3c0",
-  }),
-);
+const SPARES = 12;
 
+/** A CSS colour: the name's own from base.css, or else a spare one, as in colours.py. */
 export function colourOf(name) {
-  if (name === null) return KNOWN.get("unknown");
-  if (KNOWN.has(name)) return KNOWN.get(name);
+  if (name === null) return "var(--activity-unknown)";
   let hash = 7;
   for (const letter of name) hash = (hash * 131 + letter.codePointAt(0)) % 100003;
-  return `hsl(${(hash * 47) % 360} 58% 68%)`;
+  const spare = `var(--spare-${hash % SPARES})`;
+  return /^\w+$/.test(name) ? `var(--activity-${name.toLowerCase()}, ${spare})` : spare;
 }
 
 export const tint = (name) => ({ "--colour": colourOf(name) });
