@@ -8,6 +8,19 @@ groups:
         annotations:
           summary: No worker owns a partition. Check that workers run and can reach Kafka.
 
+      - alert: ActistreamKafkaDown
+        expr: max by (job) (actistream_kafka_reachable) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No worker can reach a Kafka broker. Check the brokers and the network.
+
+      - alert: ActistreamInputLost
+        expr: sum by (job) (increase(actistream_lost_messages_total[1h])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Kafka deleted input before it was read. The workers' logs say how much.
+
       # A worker that is stuck learns of no new lag, but neither does it see its devices go silent.
       - alert: ActistreamStalled
         expr: >
@@ -45,6 +58,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Worker {{ $labels.instance }} keeps restarting. See its log.
+
+      - alert: ActistreamCoverageFalling
+        expr: actistream:coverage < 0.8 * avg_over_time(actistream:coverage[7d])
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: The fleet's coverage is a fifth below its mean of the week. See the live page.
 
       # Both need enough tags in the hour for a fall of 0.1 to be more than chance.
       - alert: ActistreamQualityFalling

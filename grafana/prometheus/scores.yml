@@ -74,3 +74,14 @@ groups:
         expr: >
           sum by (job, window) (actistream:tally{tally="routine_correct_s"})
           / (sum by (job, window) (actistream:tally{tally="routine_tagged_s"}) > 0)
+
+  # The mean share of the last day that a phone's samples cover. A worker that takes over a
+  # partition knows only the phones that send, so the fleet's size is remembered here.
+  - name: actistream-coverage
+    rules:
+      - record: actistream:known_devices
+        expr: sum by (job) (actistream_known_devices)
+      - record: actistream:coverage
+        expr: >
+          sum by (job) (actistream_covered_devices)
+          / (max_over_time(actistream:known_devices[7d]) > 0)

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
-from panels import bars, board, lines, matrix, note, number, stacked
+from panels import bars, board, by_activity, lines, matrix, note, number, stacked
 
 
 def rate(metric: str, by: str = "") -> str:
@@ -37,24 +37,47 @@ PHONES = "sum(actistream_active_devices)"
 LAG = "sum(actistream_consumer_lag_messages)"
 WORKERS = '{job="actistream"}'
 
+ACTIVITY_MIX = share(rate("frames_total", "activity"), rate("frames_total"))
+SECONDS_BY_ACTIVITY = total("episode_seconds_total", "activity")
+INTENSITY = f"{total('enmo_mg_seconds_total', 'activity')} / ({SECONDS_BY_ACTIVITY} > 0)"
+
 FLEET = board(
     "Fleet",
-    number("Active phones", PHONES, width=6),
-    number("Samples a second", rate("samples_total"), width=6),
-    number("Episodes", f"round({total('episodes_total')})", width=6),
-    number("Routines", f"round({total('routines_total')})", width=6),
-    lines("Active phones", {"phones": PHONES}),
-    lines("Samples a second", {"samples": rate("samples_total")}),
-    stacked(
-        "Activity mix",
-        {"{{activity}}": share(rate("frames_total", "activity"), rate("frames_total"))},
-        "percentunit",
-        width=16,
-    ).max(1),
-    bars("Time in each activity", "activity", total("episode_seconds_total", "activity"), "s"),
-    stacked("Episodes a minute", {"{{activity}}": f"60 * {rate('episodes_total', 'activity')}"}),
+    number("Active phones", PHONES),
+    number("Coverage of the last day", "actistream:coverage", "percentunit"),
+    number("Samples a second", rate("samples_total")),
+    number("Steps", f"round({total('steps_total')})"),
+    number("Episodes", f"round({total('episodes_total')})"),
+    number("Routines", f"round({total('routines_total')})"),
+    lines(
+        "Phones",
+        {"sending": PHONES, "heard in the last week": "sum(actistream_known_devices)"},
+        width=8,
+    ),
+    lines("Coverage of the last day", {"fleet": "actistream:coverage"}, "percentunit", 8).max(1),
+    bars("Phones with an open notice", "code", "sum by (code) (actistream_open_notices)"),
+    by_activity(stacked("Activity mix", {"{{activity}}": ACTIVITY_MIX}, "percentunit", 16).max(1)),
+    by_activity(bars("Time in each activity", "activity", SECONDS_BY_ACTIVITY, "s")),
+    by_activity(
+        stacked(
+            "Steps a minute, counted as episodes end",
+            {"{{activity}}": f"60 * {rate('steps_total', 'activity')}"},
+            width=16,
+        )
+    ),
+    by_activity(bars("Intensity: mean ENMO", "activity", INTENSITY, "suffix: mg")),
+    by_activity(
+        stacked("Episodes a minute", {"{{activity}}": f"60 * {rate('episodes_total', 'activity')}"})
+    ),
     bars("What ended the episodes", "cause", total("episodes_total", "cause"), width=6),
     bars("Routines", "routine", total("routines_total", "routine"), width=6),
+    lines("Samples a second", {"samples": rate("samples_total")}, width=16),
+    number(
+        "Time that seems unworn",
+        share(total("unworn_seconds_total"), total("episode_seconds_total")),
+        "percentunit",
+        width=8,
+    ).height(8),
 )
 
 QUALITY = board(
@@ -123,12 +146,14 @@ QUALITY = board(
 
 PIPELINE = board(
     "Pipeline",
-    number("Workers", f"sum(up{WORKERS})"),
-    number("Partitions owned", "sum(actistream_partitions)"),
-    number("Consumer lag", LAG),
-    number("Latency, p99", quantile(0.99, "latency_seconds"), "s"),
-    number("Rejects", f"round({total('rejects_total')})"),
-    number("Restarts", f"sum(changes(process_start_time_seconds{WORKERS}[$__range]))"),
+    number("Workers", f"sum(up{WORKERS})", width=3),
+    number("Reaching Kafka", "sum(actistream_kafka_reachable)", width=3),
+    number("Partitions owned", "sum(actistream_partitions)", width=3),
+    number("Consumer lag", LAG, width=3),
+    number("Latency, p99", quantile(0.99, "latency_seconds"), "s", width=3),
+    number("Rejects", f"round({total('rejects_total')})", width=3),
+    number("Input lost", f"round({total('lost_messages_total')})", width=3),
+    number("Restarts", f"sum(changes(process_start_time_seconds{WORKERS}[$__range]))", width=3),
     lines("Consumer lag, in messages", {"{{instance}}": "actistream_consumer_lag_messages"}),
     lines(
         "Latency from input to commit",

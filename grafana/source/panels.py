@@ -26,9 +26,13 @@ from grafana_foundation_sdk.models.dashboard import (
     Dashboard,
     DashboardLinkType,
     DataTransformerConfig,
+    DynamicConfigValue,
     FieldColorModeId,
 )
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
+
+from actistream_services.metrics.results import EVERYDAY
+from actistream_services.web.colours import colour_of
 
 # A variable, so that the dashboards work in any Grafana, whatever its data source is called.
 _SOURCE = DataSourceRef("prometheus", "${datasource}")
@@ -90,8 +94,9 @@ def bars(title: str, label: str, query: str, unit: str = "short", width: int = 8
         .display_mode(BarGaugeDisplayMode.BASIC)
         .color_scheme(dashboard.FieldColor().mode(FieldColorModeId.PALETTE_CLASSIC))
         .reduce_options(_last())
+        .display_name("${__field.labels." + label + "}")  # Without one, a lone bar has no name.
         .min(0)
-        .with_target(_query(f"sort_desc({query})").instant().legend_format("{{" + label + "}}"))
+        .with_target(_query(f"sort_desc({query} > 0)").instant().legend_format("{{" + label + "}}"))
     )
     return _framed(panel, title, unit, width).no_value("none")
 
@@ -104,6 +109,14 @@ def matrix(title: str, rows: str, columns: str, query: str, unit: str) -> table.
         .with_transformation(DataTransformerConfig("groupingToMatrix", options=fields))
     )
     return _framed(panel, title, unit, 24)
+
+
+def by_activity(panel):
+    """Gives the panel's activities the colours that they have on the pages."""
+    for name in EVERYDAY:
+        fixed = DynamicConfigValue("color", {"mode": "fixed", "fixedColor": colour_of(name)})
+        panel.override_by_name(name, [fixed])
+    return panel
 
 
 def _framed(panel, title: str, unit: str, width: int):

@@ -16,7 +16,8 @@ from actistream_services.metrics.sums import CappedNames, Sums
 MAX_NAMES = 20
 """How many of users' own names get a label, of activities and of routines."""
 
-_EVERYDAY = ("still", "walking", "jogging", "stairs", "cycling", "other")
+EVERYDAY = ("still", "walking", "jogging", "stairs", "cycling", "other")
+"""The default model's activities, whose series exist from the start."""
 _CAUSES = get_args(EpisodeMessage.model_fields["cause"].annotation)
 
 _COUNTS = {
@@ -36,12 +37,12 @@ class ResultMetrics:
 
     def __init__(self, registry: CollectorRegistry) -> None:
         sums = partial(Sums, registry)
-        self._activity = CappedNames(MAX_NAMES, {UNKNOWN, *_EVERYDAY, *BROADER})
+        self._activity = CappedNames(MAX_NAMES, {UNKNOWN, *EVERYDAY, *BROADER})
         self._routine = CappedNames(MAX_NAMES, ["unnamed"])
-        by_activity = partial(sums, labels=["activity"], at_zero=[(name,) for name in _EVERYDAY])
+        by_activity = partial(sums, labels=["activity"], at_zero=[(name,) for name in EVERYDAY])
         self._frames = by_activity("actistream_frames", "Labelled frames.")
         self._episodes = sums(
-            "actistream_episodes", "Episodes.", ["activity", "cause"], product(_EVERYDAY, _CAUSES)
+            "actistream_episodes", "Episodes.", ["activity", "cause"], product(EVERYDAY, _CAUSES)
         )
         self._episode_seconds = by_activity("actistream_episode_seconds", "Length of the episodes.")
         self._steps = by_activity("actistream_steps", "Steps in the episodes.")

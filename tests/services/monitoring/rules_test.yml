@@ -1,7 +1,7 @@
 # For `promtool test rules`. Each case has a healthy twin that must not fire.
 rule_files:
-  - ../../grafana/prometheus/scores.yml
-  - ../../grafana/prometheus/alerts.yml
+  - ../../../grafana/prometheus/scores.yml
+  - ../../../grafana/prometheus/alerts.yml
 
 tests:
   - name: no worker
@@ -16,6 +16,50 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: No worker owns a partition. Check that workers run and can reach Kafka.
+
+  - name: all brokers down, but not one worker cut off
+    interval: 1m
+    input_series:
+      - {series: 'actistream_kafka_reachable{job="j", instance="a"}', values: 1x2 0x12}
+      - {series: 'actistream_kafka_reachable{job="j", instance="b"}', values: 1x9 0x5}
+    alert_rule_test:
+      - {alertname: ActistreamKafkaDown, eval_time: 9m}
+      - alertname: ActistreamKafkaDown
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: j}
+            exp_annotations:
+              summary: No worker can reach a Kafka broker. Check the brokers and the network.
+
+  - name: input lost
+    interval: 1m
+    input_series:
+      - {series: 'actistream_lost_messages_total{job="j"}', values: 0x9 40x70}
+    alert_rule_test:
+      - {alertname: ActistreamInputLost, eval_time: 9m}
+      - alertname: ActistreamInputLost
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: j}
+            exp_annotations:
+              summary: Kafka deleted input before it was read. The workers' logs say how much.
+      - {alertname: ActistreamInputLost, eval_time: 75m}
+
+  - name: coverage falling, also when a restart has forgotten the silent phones
+    interval: 1m
+    input_series:
+      - {series: 'actistream_known_devices{job="steady"}', values: 10x400}
+      - {series: 'actistream_covered_devices{job="steady"}', values: 5x300 4.5x100}
+      - {series: 'actistream_known_devices{job="restarted"}', values: 10x300 5x100}
+      - {series: 'actistream_covered_devices{job="restarted"}', values: 9x300 4.5x100}
+    alert_rule_test:
+      - {alertname: ActistreamCoverageFalling, eval_time: 300m}
+      - alertname: ActistreamCoverageFalling
+        eval_time: 370m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: restarted}
+            exp_annotations:
+              summary: The fleet's coverage is a fifth below its mean of the week. See the live page.
 
   - name: stalled, with lag or with devices, but not when idle
     interval: 1m

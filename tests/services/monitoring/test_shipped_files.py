@@ -1,4 +1,6 @@
 import json
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +21,17 @@ def promtool(*arguments):
 
 def test_the_configuration_is_valid():
     promtool("check", "config", SHIPPED / "prometheus.yml")
+
+
+def test_the_manuals_configuration_is_valid_and_scrapes_often_enough_for_the_panels(tmp_path):
+    [snippet] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/monitoring.md").read_text(), re.S)
+    shutil.copytree(SHIPPED, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "own.yml").write_text(snippet)
+    promtool("check", "config", tmp_path / "own.yml")
+
+    # Grafana takes the interval to be 15 s unless it is told, and a rate's window is four of them.
+    [job] = yaml.safe_load(snippet)["scrape_configs"]
+    assert int(job["scrape_interval"].removesuffix("s")) <= 15
 
 
 def test_every_alert_fires_when_it_should_and_only_then():
@@ -43,3 +56,5 @@ def test_panels_are_stock_and_fit_the_grid():
         for panel in json.loads(path.read_text())["panels"]:
             assert panel["type"] in {"bargauge", "stat", "table", "text", "timeseries"}
             assert panel["gridPos"]["x"] + panel["gridPos"]["w"] <= 24
+            if panel["type"] == "bargauge":
+                assert panel["fieldConfig"]["defaults"]["displayName"].startswith("${__field.")
