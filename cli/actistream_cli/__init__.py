@@ -1,5 +1,6 @@
 """The `actistream` command. A subcommand's module loads only when it runs."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -53,8 +54,12 @@ def _options(
 def main() -> None:
     # The arrays are small, so BLAS threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe cannot encode every name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
+    except MemoryError:
+        sys.exit("actistream: memory ran out. Give it more, or less to work on at once")
     except (ActistreamError, OSError) as error:
         from actistream_services.terminal import printable
 

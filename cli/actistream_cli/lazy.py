@@ -6,6 +6,8 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from actistream_cli.options.base import show_switches_bare
+
 
 def lazy_group(package: str, summaries: dict[str, str], description: str) -> typer.Typer:
     """A group whose subcommand `a-b` is `command`, a function or a Typer, in `package.a_b`."""
@@ -18,7 +20,12 @@ def lazy_group(package: str, summaries: dict[str, str], description: str) -> typ
         def resolve_command(self, ctx: Any, args: list[str]) -> Any:
             if args[0] in summaries:
                 self.commands[args[0]] = _load(package, args[0])
+                show_switches_bare(self.commands[args[0]], ctx)
             return super().resolve_command(ctx, args)
+
+        def format_help(self, ctx: Any, formatter: Any) -> None:
+            show_switches_bare(self, ctx)
+            super().format_help(ctx, formatter)
 
     group = typer.Typer(
         cls=LazyGroup,

@@ -1,20 +1,27 @@
 """Reading recordings, with a progress bar on a terminal. This does not load the pipeline."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from actistream_cli.output.progress import progress_bar
 from actistream_replay.fleet import fleet_of
 from actistream_replay.readers import ReadOptions, open_recordings
+from actistream_replay.readers.source import Progress
 from actistream_replay.recording import Recording
 from actistream_services.terminal import warn
 
 
 def read_recordings(paths: Iterable[Path], options: ReadOptions) -> Iterator[Recording]:
-    """Read lazily. The bar is gone whenever a recording is handed over."""
-    recordings = open_recordings(
-        paths, options, lambda name, done, total: advance(f"Reading {name}", done, total)
-    )
+    """Read lazily, and stop at the first file that cannot be read."""
+    return with_reading_bar(partial(open_recordings, paths, options))
+
+
+def with_reading_bar(
+    read: Callable[[Progress], Iterator[Recording]], place: str = ""
+) -> Iterator[Recording]:
+    """The bar is gone whenever a recording is handed over. `place` ends its title."""
+    recordings = read(lambda name, done, total: advance(f"Reading {name}{place}", done, total))
     while True:
         with progress_bar() as advance:
             ready = [recording for _, recording in zip(range(1), recordings, strict=False)]

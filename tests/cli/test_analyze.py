@@ -1,11 +1,14 @@
 """`actistream analyze`, with its table, its JSON and its report."""
 
 import json
+import os
+import zipfile
 from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 
+from actistream.records import Tag
 from actistream_replay.simulator import simulate
 from support import run
 from support.recordings import write_csv
@@ -114,3 +117,30 @@ def test_a_failed_run_leaves_an_earlier_report_alone(walk, tmp_path):
     run("analyze", walk, tmp_path / "missing.csv", "--report", report, check=False)
     assert report.read_text() == "earlier"
     assert not list(tmp_path.glob(".*"))
+
+
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_batch_goes_on_past_bad_files_in_order_and_fails_at_the_end(walk, tmp_path, jobs):
+    write_csv(simulate(2, 20), tmp_path / "short.csv")
+    (tmp_path / "empty.csv").write_text("time,x,y,z\n")
+    with zipfile.ZipFile(tmp_path / "study.zip", "w") as archive:
+        archive.writestr("in/counts.csv", "x,y,z\n0,0,1\n0,0,1\n")
+        archive.write(walk, "in/zipped.csv")
+    files = ["walk.csv", "empty.csv", "study.zip", "missing.csv", "short.csv"]
+    flags = ["--json", "--jobs", jobs, "--report", "r.html"]
+    done = run("analyze", *files, *flags, check=False, cwd=tmp_path)
+    lines = list(map(json.loads, done.stdout.splitlines()))
+    assert [line["device"] for line in lines] == ["walk", "zipped", "short"]
+    assert lines[0]["segments"] == lines[1]["segments"] != []
+    causes = ["empty.csv: it has no rows", "counts.csv: no time", "missing.csv: no such", "3 of 6"]
+    assert all(map(str.__contains__, done.stderr.splitlines(), causes)), done.stderr
+    assert (done.returncode, done.stderr.count("\n")) == (1, 4)
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<section") == 3
+
+
+def test_a_pipe_that_cannot_encode_a_name_gets_it_escaped(tmp_path):
+    recording = replace(simulate(1, 20), tags=[Tag(0, 20, "散歩")])
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    shown = run("analyze", write_csv(recording, tmp_path / "ж.csv"), env=environment).stdout
+    assert "\\u6563\\u6b69" in shown
+    assert "\\u0436" in shown

@@ -3,14 +3,14 @@
 import json
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.table import Column, Table
 
+from actistream_cli.batch import map_recordings
 from actistream_cli.options.base import option
 from actistream_cli.options.read import with_read_options
-from actistream_cli.reading import read_recordings
 from actistream_replay.readers import ReadOptions
 from actistream_replay.readers.summary import summary_of
 from actistream_replay.readers.time_units import UNIX_S
@@ -25,16 +25,16 @@ def command(
     as_json: Annotated[bool, option("json", "Print one line of JSON for each recording.")] = False,
 ) -> None:
     """Show what is understood of a recording: its format, clock, axes, unit and tags."""
-    for recording in read_recordings(files, reading):
-        summary = summary_of(recording)
-        if as_json:
-            print(json.dumps(summary), flush=True)
-        else:
-            _print(recording, summary)
-        del recording
+    for _ in map_recordings(_print_json if as_json else _print, files, reading):
+        pass
 
 
-def _print(recording: Recording, summary: dict[str, Any]) -> None:
+def _print_json(recording: Recording) -> None:
+    print(json.dumps(summary_of(recording)), flush=True)
+
+
+def _print(recording: Recording) -> None:
+    summary = summary_of(recording)
     facts = {
         "format": summary["format"],
         "person": summary["person"],

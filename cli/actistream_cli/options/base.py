@@ -49,3 +49,12 @@ def option_group(
         return run
 
     return decorate
+
+
+def show_switches_bare(command: Any, ctx: Any) -> None:
+    """Keep `<bool>` out of the help of a command and its subcommands: a switch takes no value."""
+    for parameter in command.get_params(ctx):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        show_switches_bare(subcommand, ctx)

@@ -33,7 +33,7 @@ def read_channels(
     """Read the columns in `options.axes`, or all that are numbers and neither time nor label."""
     options = options or ReadOptions()
     source = Source.at(Path(path), options.max_unpacked_mb, on_progress)
-    with source.blamed():
+    with source.named_in_errors():
         table = open_table(source, options)
         clock = choose_clock(table, options, None) if table.head else None
         label = table.named(LABEL)[:1]

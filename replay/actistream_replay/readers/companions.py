@@ -52,7 +52,7 @@ def _stretches(source: Source, options: ReadOptions) -> Iterator[tuple[Floats, F
     """Blocks in rising time that overlap by a row, each with how far past its end it holds."""
     timing = {"sample_rate_hz": options.sample_rate_hz, "time_column": options.time_column}
     options = options.for_companion().with_defaults(time_format=options.time_format, **timing)
-    with source.blamed():
+    with source.named_in_errors():
         table = open_table(source, options)
         columns = next((triple.columns for triple in triples_in(table)), table.numeric[-3:])
         clock = choose_clock(table, options, columns[0]) if len(columns) == 3 else None

@@ -78,7 +78,7 @@ def read_table(
     source: Source, table: Table, options: ReadOptions, known: Known
 ) -> Iterator[Recording]:
     """One recording, or one for each person that a column names."""
-    with source.blamed():
+    with source.named_in_errors():
         plan = plan_for(source, table, options, labelled=known.labelled)
         table, (acceleration, gravity, gyroscope), label, person = plan
         clock = choose_clock(table, options, acceleration.columns[0]) or _clock_by_stated_rate(

@@ -1,18 +1,20 @@
 """From paths to recordings with their tags."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from actistream.errors import InputError
 from actistream_replay.readers.formats import FORMATS, Candidate
 from actistream_replay.readers.labels import lookalikes_in
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.search import format_of, search
+from actistream_replay.readers.search import Match, format_of, search
 from actistream_replay.readers.source import Progress, Source
 from actistream_replay.readers.tag_times import Span
 from actistream_replay.readers.tags import is_tag_file, read_tags, tag_file_of
 from actistream_replay.recording import Recording
+
+_NOTES = 5
 
 
 def open_recordings(
@@ -20,47 +22,87 @@ def open_recordings(
     options: ReadOptions | None = None,
     on_progress: Progress | None = None,
 ) -> Iterator[Recording]:
-    """Read files, folders and zips lazily, in order.
+    """Read recordings one at a time, in order. The first that cannot be read raises `InputError`.
 
-    `on_progress` gets a file's name, the bytes read and the bytes in all. A tag file is passed
-    over if its recording is among the paths too, as happens with `*.csv`.
+    Args:
+        paths: Files, folders and zips. A tag file is passed over if its recording is among them
+            too, as happens with `*.csv`.
+        options: What is not to be worked out from the files.
+        on_progress: Called with a file's name, the bytes read of it, and its size in bytes.
     """
-    options = options or ReadOptions()
-    if options.file_format not in (None, *FORMATS):
-        raise InputError(f"--file-format {options.file_format} is not one of: {', '.join(FORMATS)}")
-    sources = [Source.at(Path(path), options.max_unpacked_mb, on_progress) for path in paths]
-    for source in sources:
-        if not is_tag_file(source):
-            yield from _recordings_at(source.unzipped(), options)
-        elif not any(source.stem[:-5].lower() == other.stem.lower() for other in sources):
-            raise InputError(f"{source.label}: it is a tag file. Give the recording beside it")
+    options, given = options or ReadOptions(), list(map(Path, paths))
+    for path in given:
+        Source.at(path, options.max_unpacked_mb)  # A mistyped name fails before any work.
+    for job in read_jobs(given, options):
+        yield from job.read(on_progress)
 
 
-def _recordings_at(top: Source, options: ReadOptions) -> Iterator[Recording]:
-    if not top.is_folder:
-        file = Candidate(top, options)
-        with top.blamed():
-            for recording in format_of(file).read(file):
-                yield _finished(recording, tag_file_of(top, options), options)
-        return
-    found, passed_over = search(top, options)
-    if options.tags_file and len(found) > 1:
-        raise InputError(
-            f"{top.label}: --tags-file is for one recording, and here are {len(found)}"
-        )
-    notes = [f"passed over {reason}" for reason in passed_over[:5]]
-    if len(passed_over) > len(notes):
-        notes.append(f"passed over {len(passed_over) - len(notes)} more files")
-    for source, format in found:
-        tag_file = tag_file_of(source, options)
-        if len(found) == 1:
+@dataclass(frozen=True)
+class ReadJob:
+    """What can be read by itself, in any process: a file, or the files of one recording.
+
+    `match` says where it is below `path`, and `alone` that nothing else is there. `notes` become
+    warnings of its first recording. With a `refusal`, reading only raises that.
+    """
+
+    path: Path
+    options: ReadOptions
+    match: Match = Match((), None, 0)  # noqa: RUF009
+    alone: bool = True
+    notes: tuple[str, ...] = ()
+    refusal: InputError | None = None
+
+    def read(self, on_progress: Progress | None = None) -> Iterator[Recording]:
+        """Its recordings: more than one if a file holds several people."""
+        if self.refusal:
+            raise self.refusal
+        options, notes = self.options, self.notes
+        top = Source.at(self.path, options.max_unpacked_mb, on_progress).unzipped()
+        file = Candidate(top.below(self.match.route), options)
+        tag_file = tag_file_of(file.source, options)
+        if self.alone and self.match.route:
             tag_file = tag_file or tag_file_of(top, options)
-        with source.blamed():
-            for recording in format.read(Candidate(source, options)):
+        with file.source.named_in_errors():
+            for recording in FORMATS[self.match.format or format_of(file)].read(file):
                 recording.warnings.extend(notes)
-                notes = []
+                notes = ()
                 yield _finished(recording, tag_file, options)
                 del recording  # A day of samples should not wait while the next is read.
+
+
+def read_jobs(paths: Iterable[Path], options: ReadOptions) -> Iterator[ReadJob]:
+    """What there is to read, in order. A path that is refused gives a job that says why."""
+    if options.file_format not in (None, *FORMATS):
+        raise InputError(f"--file-format {options.file_format} is not one of: {', '.join(FORMATS)}")
+    paths = list(paths)
+    stems = {Path(path.name.lower().removesuffix(".gz")).stem for path in paths}
+    stems |= {path.name.lower() for path in paths}
+    for path in paths:
+        try:
+            source = Source.at(path, options.max_unpacked_mb)
+            if not is_tag_file(source):
+                yield from _jobs_at(path, source.unzipped(), options)
+            elif source.stem.lower().removesuffix(".tags") not in stems:
+                raise InputError(f"{source.label}: it is a tag file. Give the recording beside it")
+        except InputError as error:
+            yield ReadJob(path, options, refusal=error.with_traceback(None))
+
+
+def _jobs_at(path: Path, top: Source, options: ReadOptions) -> Iterator[ReadJob]:
+    if not top.is_folder:
+        yield ReadJob(path, options, Match((), None, top.size))
+        return
+    matches, passed_over = search(top, options)
+    if options.tags_file and len(matches) > 1:
+        raise InputError(
+            f"{top.label}: --tags-file is for one recording, and here are {len(matches)}"
+        )
+    notes = [f"passed over {reason}" for reason in passed_over[:_NOTES]]
+    if len(passed_over) > _NOTES:
+        notes.append(f"passed over {len(passed_over) - _NOTES} more files")
+    first = next((match for match in matches if match.format), matches[0])
+    for match in matches:
+        yield ReadJob(path, options, match, len(matches) == 1, tuple(notes * (match is first)))
 
 
 def _finished(recording: Recording, tag_file: Source | None, options: ReadOptions) -> Recording:

@@ -2,6 +2,7 @@
 
 import gzip
 import lzma
+import os
 import re
 import zipfile
 import zlib
@@ -15,6 +16,8 @@ from typing import IO, cast
 from actistream.errors import InputError
 
 Progress = Callable[[str, int, int], None]
+Route = tuple[str, ...]
+"""The names that lead from a folder or zip down to something in it."""
 
 _CHUNK_BYTES = 1 << 21
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
@@ -27,6 +30,10 @@ class NotARecordingError(InputError):
     """A file holds no acceleration at all. In a folder, such a file is passed over."""
 
 
+class LimitError(InputError):
+    """A file is past a limit. The message names the limit and the way to raise it."""
+
+
 @dataclass
 class _Allowance:
     """What one file on disk may unpack to, with all the archives inside it."""
@@ -37,7 +44,7 @@ class _Allowance:
     def spend(self, label: str, size: int) -> None:
         self.sizes[label] = size
         if sum(self.sizes.values()) > self.limit_mb * 1e6:
-            raise InputError(
+            raise LimitError(
                 f"it unpacks to more than the limit of {self.limit_mb} MB, or says so."
                 " If you trust it, raise --max-unpacked-mb"
             )
@@ -96,13 +103,18 @@ class Source:
     def find(self, *names: str) -> "Source | None":
         """The first of these entries that a folder has, in any letter case, gzipped or not."""
         found = (self._by_name.get(name.casefold().removesuffix(".gz")) for name in names)
-        return next(filter(None, found), None)
+        paths = (self.path / name for name in found if name)
+        return next((self._child(path) for path in paths if not _is_hidden(path)), None)
+
+    def below(self, route: Route) -> "Source":
+        """The file or folder that these names lead to, through any zips."""
+        return self._child(self.path / route[0]).unzipped().below(route[1:]) if route else self
 
     def unzipped(self) -> "Source":
         """A zip as a folder, and anything else as it is."""
         if self.is_folder:
             return self
-        with self.blamed(), self.open() as file:
+        with self.named_in_errors(), self.open() as file:
             if file.read(4) not in _ZIP:
                 return self
             if self.zip_depth >= _MAX_ZIP_DEPTH:
@@ -140,14 +152,14 @@ class Source:
                 if stream is not file:
                     self.allowance.spend(self.label, size)
                 yield chunk
-                self.report(file.tell() / max(self._size, 1))
+                self.report(file.tell() / max(self.size, 1))
 
     def report(self, share_read: float) -> None:
         if self.on_progress:
-            self.on_progress(self.name, round(share_read * self._size), self._size)
+            self.on_progress(self.name, round(share_read * self.size), self.size)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def named_in_errors(self) -> Iterator[None]:
         """Put this file's name before any error that names no file yet."""
         try:
             yield
@@ -159,12 +171,12 @@ class Source:
 
     def _unpacked(self, file: IO[bytes]) -> IO[bytes]:
         packed = file.read(2) == _GZIP
-        if packed and not self.zip_depth and self._size > 18:
+        if packed and not self.zip_depth and self.size > 18:
             # The last four bytes give the size, which is a quick way to refuse. In a file cut
             # short they are noise, so they count only if deflate could reach that ratio.
             file.seek(-4, 2)
             stated = int.from_bytes(file.read(4), "little")
-            self.allowance.spend(self.label, stated if stated <= 1032 * self._size else 0)
+            self.allowance.spend(self.label, stated if stated <= 1032 * self.size else 0)
         file.seek(0)
         return cast(IO[bytes], gzip.GzipFile(fileobj=file)) if packed else file
 
@@ -176,17 +188,20 @@ class Source:
         )
 
     @cached_property
-    def _size(self) -> int:
+    def size(self) -> int:
+        """A file's bytes as stored."""
         if isinstance(self.path, Path):
             return self.path.stat().st_size
         return self.path.root.getinfo(self.path.at).file_size
 
     @cached_property
-    def _by_name(self) -> dict[str, "Source"]:
+    def _by_name(self) -> dict[str, str]:
+        path = self.path
         try:
-            return {c.name.casefold().removesuffix(".gz"): c for c in reversed(self.children)}
+            names = os.listdir(path) if isinstance(path, Path) else [p.name for p in path.iterdir()]  # noqa: PTH208
         except OSError:
             return {}
+        return {name.casefold().removesuffix(".gz"): name for name in sorted(names, reverse=True)}
 
 
 def _with_plain_names(archive: zipfile.ZipFile) -> zipfile.ZipFile:

@@ -51,7 +51,7 @@ def read_tags(
     source: Source, span: Span, options: ReadOptions, warnings: list[str]
 ) -> tuple[Tag, ...]:
     """The tags in order of start, on the clock of the recording that `span` describes."""
-    with source.blamed():
+    with source.named_in_errors():
         try:
             table = open_table(source, options.for_companion())
         except NotARecordingError:

@@ -56,7 +56,7 @@ def _read(file: Candidate) -> Iterator[Recording]:
 def _tags(labels: Candidate, experiment: int, rate_hz: float) -> tuple[Tag, ...]:
     """A row is: experiment, user, activity, and the first and last sample counting from 1."""
     tags = []
-    with labels.source.blamed():
+    with labels.source.named_in_errors():
         for at, row in enumerate(labels.table.rows(), 1):
             whole = [int(cell) for cell in row if cell.isdecimal()]
             if len(whole) != 5 or not 1 <= whole[2] <= len(_ACTIVITIES) or whole[3] > whole[4]:

@@ -37,7 +37,7 @@ def is_sensor_log(table: Table) -> bool:
 def as_folder(file: Candidate) -> Iterator[Source]:
     assert isinstance(file.table, JsonTable)
     with TemporaryDirectory(prefix="actistream-") as folder:
-        with ExitStack() as stack, file.source.blamed():
+        with ExitStack() as stack, file.source.named_in_errors():
             writers = {}
             for sensor, columns in _COLUMNS.items():
                 path = Path(folder, f"{sensor}.csv")

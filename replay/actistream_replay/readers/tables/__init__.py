@@ -25,7 +25,7 @@ _BINARY = {
 
 def open_table(source: Source, options: ReadOptions) -> Table:
     """Look at the start of a file. Each kind of table is imported only when it is met."""
-    with source.blamed():
+    with source.named_in_errors():
         if source.is_folder:
             raise InputError("it is a folder, where a file is needed")
         start = source.head(16)
