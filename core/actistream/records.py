@@ -216,6 +216,8 @@ class Health(NamedTuple):
     clock_offset_s: float | None
     notices: tuple[str, ...]
     unworn_s: float = 0.0
+    first_heard_at: float | None = None
+    covered_s_by_hour: tuple[int, ...] = ()
 
 
 class Refusal(NamedTuple):

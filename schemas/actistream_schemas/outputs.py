@@ -104,6 +104,12 @@ class HealthMessage(DeviceMessage):
     unworn_s: float = Field(
         description="Seconds of the last day in which it seems to have lain unworn."
     )
+    first_heard_at: float | None = Field(
+        default=None, description="The Kafka timestamp of its first samples, in Unix time."
+    )
+    covered_s_by_hour: tuple[int, ...] = Field(
+        default=(), description="Covered seconds in the 24 hours before heard_at, newest first."
+    )
 
 
 class RejectMessage(Message):
