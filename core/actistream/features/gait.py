@@ -7,19 +7,21 @@ so that sensor noise in a phone at rest has no shape and no rhythm.
 
 >>> lying = np.tile(np.float32([0, 0, 1]), (100, 1))
 >>> row = GAIT.compute(lying, np.array([0]), 100)[0]
->>> row[GRAVITY : GRAVITY + 3].tolist(), round(float(np.exp(row[INTENSITY])), 3) == NOISE_G
-([0.0, 0.0, 1.0], True)
+>>> row[GRAVITY : GRAVITY + 3].round(3).tolist(), round(float(np.exp(row[INTENSITY])), 3)
+([0.0, 0.0, 1.0], 0.05)
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba import njit
 from numba.extending import register_jitable
 
 from actistream.framing.spec import RATE_HZ, FeatureSet
-from actistream.records import Floats, Floats32, Ints
+from actistream.records import Floats32, Ints
+
+Vector: TypeAlias = tuple[Any, Any, Any]
 
 
 class Feature(NamedTuple):
@@ -53,134 +55,152 @@ NOISE_G = 0.05
 NOISE_M_S = 0.03
 _DAMPING = (2 * NOISE_G) ** 2
 _STANDARD_GRAVITY = 9.80665
-_FAST_LAG, _SLOW_LAG = 2, 9
+_JERK_LAG, _FAST_LAG, _SLOW_LAG = 2, 2, 9
 _FREQUENCIES_HZ = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6])
 _STEP_FREQUENCIES, _USUAL_CADENCE_HZ = 6, 2.0
-_MAGNITUDE = 3
+_X, _Y, _Z, _MAGNITUDE = range(4)
+
+# A window is held with a row for each channel, in single precision, and padded to whole vectors
+# with points of no weight. The compiler can then turn every sum over it into vector instructions.
+_VECTOR = 8
+_SUMS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_ZERO = np.float32(0)
 
 
-@register_jitable
-def _centre(window: Floats32, taper: Floats, centred: Floats, row: Floats32) -> None:
-    """Fill `centred` with x, y, z and the magnitude, each less its mean."""
-    x = y = z = magnitude = 0.0
-    for i in range(len(window)):
-        centred[i, 0], centred[i, 1], centred[i, 2] = window[i, 0], window[i, 1], window[i, 2]
-        centred[i, 3] = np.sqrt(centred[i, 0] ** 2 + centred[i, 1] ** 2 + centred[i, 2] ** 2)
-        x += taper[i] * centred[i, 0]
-        y += taper[i] * centred[i, 1]
-        z += taper[i] * centred[i, 2]
-        magnitude += taper[i] * centred[i, 3]
-    for i in range(len(window)):
-        centred[i, 0] -= x
-        centred[i, 1] -= y
-        centred[i, 2] -= z
-        centred[i, 3] -= magnitude
-    row[GRAVITY], row[GRAVITY + 1], row[GRAVITY + 2] = x, y, z
+@register_jitable(**_SUMS)
+def _centre(signal: Floats32, start: int, length: int, taper: Floats32, out: Floats32) -> Vector:
+    """Fill `out` with x, y, z and the magnitude, each less its mean. Returns the mean."""
+    for i in range(length):
+        at = np.uint64(start + i)
+        out[_X, i], out[_Y, i], out[_Z, i] = signal[at, _X], signal[at, _Y], signal[at, _Z]
+    for i in range(length):
+        x, y, z = out[_X, i], out[_Y, i], out[_Z, i]
+        out[_MAGNITUDE, i] = np.sqrt(x * x + y * y + z * z)
+    x = y = z = magnitude = _ZERO
+    for i in range(len(taper)):
+        x += taper[i] * out[_X, i]
+        y += taper[i] * out[_Y, i]
+        z += taper[i] * out[_Z, i]
+        magnitude += taper[i] * out[_MAGNITUDE, i]
+    for channel, mean in enumerate((x, y, z, magnitude)):
+        for i in range(length):
+            out[channel, i] -= mean
+    return x, y, z
 
 
-@register_jitable
-def _shape(centred: Floats, taper: Floats, row: Floats32) -> float:
+@register_jitable(**_SUMS)
+def _shape(centred: Floats32, taper: Floats32, row: Floats32) -> float:
     """Returns the trace, the variance of all three axes together."""
-    xx = yy = zz = xy = xz = yz = 0.0
-    for i in range(len(centred)):
-        x, y, z, weight = centred[i, 0], centred[i, 1], centred[i, 2], taper[i]
+    xx = yy = zz = xy = xz = yz = _ZERO
+    for i in range(len(taper)):
+        x, y, z, weight = centred[_X, i], centred[_Y, i], centred[_Z, i], taper[i]
         xx, yy, zz = xx + weight * x * x, yy + weight * y * y, zz + weight * z * z
         xy, xz, yz = xy + weight * x * y, xz + weight * x * z, yz + weight * y * z
-    twice = np.sqrt(2.0)  # These stand twice in the matrix.
+    twice = np.float32(np.sqrt(2))  # These stand twice in the matrix.
     for column, value in enumerate((xx, yy, zz, twice * xy, twice * xz, twice * yz)):
         row[_SHAPE + column] = value / (xx + yy + zz + _DAMPING)
-    return xx + yy + zz
+    return float(xx + yy + zz)
 
 
-@register_jitable
-def _swirl(centred: Floats, taper: Floats, lag: int, variance: float, axis: Floats32) -> None:
-    """The mean cross product of each sample with the one `lag` later."""
-    x = y = z = 0.0
-    for i in range(lag, len(centred)):
-        j, weight = i - lag, taper[i - lag // 2]
-        x += weight * (centred[j, 1] * centred[i, 2] - centred[j, 2] * centred[i, 1])
-        y += weight * (centred[j, 2] * centred[i, 0] - centred[j, 0] * centred[i, 2])
-        z += weight * (centred[j, 0] * centred[i, 1] - centred[j, 1] * centred[i, 0])
-    for column, value in enumerate((x, y, z)):
-        axis[column] = value / (variance + _DAMPING)
+@register_jitable(**_SUMS)
+def _swirl(centred: Floats32, taper: Floats32, lag: int, variance: float) -> Vector:
+    """The mean cross product of each point with the one `lag` later."""
+    x = y = z = _ZERO
+    for i in range(len(taper)):
+        j = np.uint64(i + lag)
+        x += taper[i] * (centred[_Y, i] * centred[_Z, j] - centred[_Z, i] * centred[_Y, j])
+        y += taper[i] * (centred[_Z, i] * centred[_X, j] - centred[_X, i] * centred[_Z, j])
+        z += taper[i] * (centred[_X, i] * centred[_Y, j] - centred[_Y, i] * centred[_X, j])
+    return x / (variance + _DAMPING), y / (variance + _DAMPING), z / (variance + _DAMPING)
 
 
-@register_jitable
-def _jerk(centred: Floats, taper: Floats, variance: float, row: Floats32) -> None:
+@register_jitable(**_SUMS)
+def _jerk(centred: Floats32, taper: Floats32, variance: float, row: Floats32) -> None:
     """Sharpness and jolt."""
-    up_x, up_y, up_z = float(row[GRAVITY]), float(row[GRAVITY + 1]), float(row[GRAVITY + 2])
-    scale = 1 / np.sqrt(up_x**2 + up_y**2 + up_z**2 + NOISE_G**2)
-    total = square = cube = 0.0
-    for i in range(1, len(centred) - 1):
-        x = centred[i + 1, 0] - centred[i - 1, 0]
-        y = centred[i + 1, 1] - centred[i - 1, 1]
-        z = centred[i + 1, 2] - centred[i - 1, 2]
+    up_x, up_y, up_z = row[GRAVITY], row[GRAVITY + 1], row[GRAVITY + 2]
+    scale = np.float32(1 / np.sqrt(up_x**2 + up_y**2 + up_z**2 + NOISE_G**2))
+    total = square = cube = _ZERO
+    for i in range(len(taper)):
+        x = centred[_X, i + _JERK_LAG] - centred[_X, i]
+        y = centred[_Y, i + _JERK_LAG] - centred[_Y, i]
+        z = centred[_Z, i + _JERK_LAG] - centred[_Z, i]
         vertical = (x * up_x + y * up_y + z * up_z) * scale
         total += taper[i] * (x * x + y * y + z * z)
-        square += taper[i] * vertical**2
-        cube += taper[i] * vertical**3
+        square += taper[i] * vertical * vertical
+        cube += taper[i] * vertical * vertical * vertical
     row[_SHARPNESS] = np.log((total + NOISE_G**2) / (variance + NOISE_G**2)) / 2
-    row[_JOLT] = cube / (square + _DAMPING) ** 1.5
+    row[_JOLT] = cube / np.sqrt(square + _DAMPING) ** 3
 
 
-@register_jitable
-def _speed_variance(centred: Floats, taper: Floats) -> float:
+@register_jitable(**_SUMS)
+def _speed_variance(centred: Floats32, taper: Floats32) -> float:
     """Of the speed up and down, in m/s. To first order the magnitude is the vertical axis."""
     speed = mean = square = 0.0
-    for i in range(len(centred)):
-        speed += centred[i, _MAGNITUDE] * (_STANDARD_GRAVITY / RATE_HZ)
+    for i in range(len(taper)):
+        speed += centred[_MAGNITUDE, i]
         mean += taper[i] * speed
         square += taper[i] * speed * speed
-    return square - mean * mean
+    return max(square - mean * mean, 0.0) * (_STANDARD_GRAVITY / RATE_HZ) ** 2
 
 
-@register_jitable
-def _rhythm(centred: Floats, waves: Floats, variance: float, row: Floats32) -> None:
+@register_jitable(**_SUMS)
+def _rhythm(centred: Floats32, waves: Floats32, variance: float, row: Floats32) -> None:
     """The spectrum and the cadence, in which the strongest frequency counts for the most."""
     weight = (NOISE_G**2 / 4) ** 2
     weighted_hz = weight * _USUAL_CADENCE_HZ
-    for tone, hz in enumerate(_FREQUENCIES_HZ):
-        x = y = z = magnitude = 0j
-        for i in range(len(centred)):
-            cosine, sine = waves[tone, i, 0], waves[tone, i, 1]
-            x += complex(cosine * centred[i, 0], sine * centred[i, 0])
-            y += complex(cosine * centred[i, 1], sine * centred[i, 1])
-            z += complex(cosine * centred[i, 2], sine * centred[i, 2])
-            magnitude += complex(cosine * centred[i, 3], sine * centred[i, 3])
-        power = (x * x.conjugate() + y * y.conjugate() + z * z.conjugate()).real
+    for tone in range(len(waves)):
+        xc = xs = yc = ys = zc = zs = mc = ms = _ZERO
+        for i in range(waves.shape[2]):
+            cosine, sine = waves[tone, 0, i], waves[tone, 1, i]
+            xc, xs = xc + cosine * centred[_X, i], xs + sine * centred[_X, i]
+            yc, ys = yc + cosine * centred[_Y, i], ys + sine * centred[_Y, i]
+            zc, zs = zc + cosine * centred[_Z, i], zs + sine * centred[_Z, i]
+            mc, ms = mc + cosine * centred[_MAGNITUDE, i], ms + sine * centred[_MAGNITUDE, i]
+        power = xc * xc + xs * xs + yc * yc + ys * ys + zc * zc + zs * zs
         row[_SPECTRUM + tone] = np.sqrt(power / (variance + _DAMPING))
         if tone < _STEP_FREQUENCIES:
-            strength = (magnitude * magnitude.conjugate()).real ** 2
-            weight, weighted_hz = weight + strength, weighted_hz + strength * hz
+            strength = float(mc * mc + ms * ms) ** 2
+            weight, weighted_hz = weight + strength, weighted_hz + strength * _FREQUENCIES_HZ[tone]
     row[_CADENCE] = np.log(weighted_hz / weight)
 
 
-@njit(cache=True)
-def _describe(signal: Floats32, starts: Ints, taper: Floats, waves: Floats) -> Floats32:
-    rows, centred = np.empty((len(starts), WIDTH), np.float32), np.empty((len(taper), 4))
+@njit(cache=True, error_model="numpy")
+def _describe(
+    signal: Floats32, starts: Ints, length: int, tapers: Floats32, waves: Floats32
+) -> Floats32:
+    rows = np.empty((len(starts), WIDTH), np.float32)
+    centred = np.zeros((4, tapers.shape[1] + 2 * _VECTOR), np.float32)
+    taper, for_jerk, for_fast, for_slow = tapers[0], tapers[1], tapers[2], tapers[3]
     for frame, start in enumerate(starts):
         row = rows[frame]
-        _centre(signal[start : start + len(taper)], taper, centred, row)
+        row[GRAVITY], row[GRAVITY + 1], row[GRAVITY + 2] = _centre(
+            signal, start, length, taper, centred
+        )
         variance = _shape(centred, taper, row)
         row[INTENSITY] = np.log(variance + NOISE_G**2) / 2
         row[BOUNCE] = np.log(_speed_variance(centred, taper) + NOISE_M_S**2) / 2
-        _jerk(centred, taper, variance, row)
-        _swirl(centred, taper, _FAST_LAG, variance, row[_FAST:_SLOW])
-        _swirl(centred, taper, _SLOW_LAG, variance, row[_SLOW:_SHAPE])
+        _jerk(centred, for_jerk, variance, row)
+        row[_FAST], row[_FAST + 1], row[_FAST + 2] = _swirl(centred, for_fast, _FAST_LAG, variance)
+        row[_SLOW], row[_SLOW + 1], row[_SLOW + 2] = _swirl(centred, for_slow, _SLOW_LAG, variance)
         _rhythm(centred, waves, variance, row)
     return rows
 
 
 @cache
-def _taper_and_waves(length: int) -> tuple[Floats, Floats]:
-    taper = np.hanning(length + 2)[1:-1].astype(np.float64)
-    taper /= taper.sum()
-    phase = 2 * np.pi * np.outer(_FREQUENCIES_HZ, np.arange(length)) / RATE_HZ
-    return taper, np.stack([np.cos(phase) * taper, np.sin(phase) * taper], axis=-1)
+def _tapers_and_waves(length: int) -> tuple[Floats32, Floats32]:
+    """A taper for single points, and one for each lag that weighs a pair by its middle."""
+    taper = np.hanning(length + 2)[1:-1]
+    tapers = np.zeros((4, length + -length % _VECTOR))
+    for row, lag in zip(tapers, (0, _JERK_LAG, _FAST_LAG, _SLOW_LAG), strict=True):
+        pairs = taper[lag - lag // 2 : length - lag // 2]
+        row[: len(pairs)] = pairs / taper.sum()
+    phase = 2 * np.pi * np.outer(_FREQUENCIES_HZ, np.arange(tapers.shape[1])) / RATE_HZ
+    waves = np.stack([np.cos(phase), np.sin(phase)], axis=1) * tapers[0]
+    return tapers.astype(np.float32), waves.astype(np.float32)
 
 
 def _compute(signal: Floats32, starts: Ints, length: int) -> Floats32:
-    return _describe(signal, starts, *_taper_and_waves(length))
+    return _describe(signal, starts, length, *_tapers_and_waves(length))
 
 
 _NAMES = tuple(

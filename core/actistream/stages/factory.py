@@ -29,11 +29,11 @@ class StageFactory:
     """Checks the settings and loads the model once, for any number of devices."""
 
     def __init__(self, settings: Settings) -> None:
-        framing = make_segmenter(settings.segmenter).framing
+        segmenter = make_segmenter(settings.segmenter)
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
         self.stages: dict[str, Callable[[], Stage]] = {
-            "framer": lambda: Framer(framing, recognition.framing),
-            "segmenter": lambda: SegmenterStage(settings.segmenter),
+            "framer": lambda: Framer(segmenter.framing, recognition.framing),
+            "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
             "classifier": lambda: Classifier(recognition.recognizer()),
             "routine": RoutineStage,
             "evaluator": Evaluator,

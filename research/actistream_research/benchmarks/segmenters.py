@@ -1,51 +1,66 @@
-"""Processor time and state of segmenters, on simulated phones that take turns as on a worker.
+"""Processor time and state of the segmenter stage, on phones that take turns as on a worker.
 
-Each call brings one second of signal.
+Each call brings one second of signal for every phone. The phones are simulated, or play the
+recordings given.
 
-    python -m actistream_research.benchmarks.segmenters [NAME ...]
+    python -m actistream_research.benchmarks.segmenters [--segmenter NAME] [--phones N] [PATH ...]
 """
 
-import sys
+import argparse
+from itertools import islice
+from pathlib import Path
 from time import process_time
 
 import numpy as np
 
-from actistream.framing import frames_of, resample
+from actistream.framing import RATE_HZ, resample
+from actistream.records import Floats32, Framed, Frames
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
+from actistream.stages.segmenter import SegmenterStage
 from actistream.state import pack
+from actistream_replay.readers import ReadOptions, open_recordings
 from actistream_replay.simulator import simulate
 
 SECONDS = 120
 WEARERS = 20
+_POINTS = (SECONDS + 10) * RATE_HZ
 
 
-def measure(name: str, phones: int) -> None:
-    framing = make_segmenter(name).framing
-    samples = [simulate(seed, SECONDS + 5).samples for seed in range(WEARERS)]
-    signals = [resample(one)[0].values.astype(np.float32) for one in samples]
-    frames = [frames_of(one, framing) for one in samples]
-    make_segmenter(name).push(frames[0])  # Compiles the kernels.
+def signals_of(paths: list[Path]) -> list[Floats32]:
+    """Equally long signals at `RATE_HZ`."""
+    simulated = (simulate(seed, SECONDS + 11) for seed in range(WEARERS))
+    recordings = open_recordings(paths, ReadOptions()) if paths else simulated
+    stretches = (values for one in recordings for _, values in resample(one.samples))
+    long = (values[:_POINTS, :3] for values in stretches if len(values) >= _POINTS)
+    return [values.astype(np.float32) for values in islice(long, WEARERS)]
 
-    segmenters = [make_segmenter(name) for _ in range(phones)]
-    features_s = search_s = 0.0
+
+def main(paths: list[Path], segmenter: str, phones: int) -> None:
+    template, signals = make_segmenter(segmenter), signals_of(paths)
+    framing, signal = template.framing, np.concatenate(signals)
+    origins = np.arange(phones)[:, None] % len(signals) * _POINTS
+    stages = [SegmenterStage(segmenter, template) for _ in range(phones)]
+    seconds = np.zeros((SECONDS, 2))
     for second in range(SECONDS):
-        first, last = frames[0].start.searchsorted([second, second + 1])
-        starts = np.arange(first, last) * framing.hop
-        batches = [one.rows(first, last) for one in frames]
+        points = np.arange(0, (second + 1) * RATE_HZ, framing.hop)
+        points = points[points >= second * RATE_HZ]
         began = process_time()
-        for phone in range(phones):
-            framing.features.compute(signals[phone % WEARERS], starts, framing.length)
-        computed = process_time()
-        for phone, segmenter in enumerate(segmenters):
-            segmenter.push(batches[phone % WEARERS])
-        features_s, search_s = features_s + computed - began, search_s + process_time() - computed
-
-    size = max(len(pack(segmenter.snapshot())) for segmenter in segmenters)
-    features_us, search_us = (1e6 * s / phones / SECONDS for s in (features_s, search_s))
-    print(f"{name:26}{features_us:9.1f}{search_us:9.1f}{size / 1e3:10.1f}")
+        values = framing.features.compute(signal, (origins + points).ravel(), framing.length)
+        seconds[second, 0] = process_time() - began
+        start, end = points / RATE_HZ, points / RATE_HZ + framing.window_s
+        inputs = [[Framed(Frames(start, end, end, own), None)] for own in np.split(values, phones)]
+        began = process_time()
+        SegmenterStage.process_all(stages, inputs)
+        seconds[second, 1] = process_time() - began
+    features_us, search_us = 1e6 * seconds[SECONDS // 4 :].mean(axis=0) / phones  # Once compiled.
+    size = max(len(pack(stage.snapshot())) for stage in stages)
+    print(f"µs a phone-second: features {features_us:.1f}, search {search_us:.1f}")
+    print(f"state: {size / 1e3:.1f} KB")
 
 
 if __name__ == "__main__":
-    print(f"{'µs a phone-second':26} features   search  state KB")
-    for name in sys.argv[1:] or [DEFAULT_SEGMENTER]:
-        measure(name, 1000 if name == DEFAULT_SEGMENTER else WEARERS)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", type=Path, nargs="*")
+    parser.add_argument("--segmenter", default=DEFAULT_SEGMENTER)
+    parser.add_argument("--phones", type=int, default=1000)
+    main(**vars(parser.parse_args()))

@@ -9,6 +9,7 @@ from actistream.framing import stretches_of
 from actistream.records import Samples
 from actistream.segmentation import make_segmenter
 from actistream.segmentation.swab.pieces import WEIGHTS, three_pieces
+from actistream.segmentation.swab.salience import PADDED
 from actistream.state import pack
 from actistream_replay.simulator import simulate
 from support.segmenting import cuts_of, resting, sampled, segments_of, stepping
@@ -55,6 +56,33 @@ def test_a_short_stop_is_cut_at_both_ends(seconds):
 @pytest.mark.parametrize("seconds", [0.5, 2, 4])
 def test_a_fidget_at_rest_is_no_boundary(seconds):
     assert cuts_of(sampled(resting(20), shaken(resting(seconds, 30)), resting(30, 2))) == []
+
+
+@pytest.mark.parametrize("seconds", [2.5, 3.5, 4.5])
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [(resting(20), stepping(5)), (stepping(20), resting(5)), (stepping(20), stepping(5, 2.7, 1.0))],
+    ids=["setting off", "stopping", "breaking into a jog"],
+)
+def test_a_change_just_before_a_gap_or_the_end_is_cut(first, last, seconds):
+    time, values = sampled(*[first, last[: round(seconds * 50)]] * 2)
+    later = len(time) // 2
+    time[later:] += 100
+    assert cuts_of(Samples(time, values)) == pytest.approx([20, time[later] + 20], abs=1)
+
+
+def test_real_walks_are_hardly_cut_more_often_at_ten_hertz(data):
+    paths = sorted((data / "realworld").glob("*/*__walking-1.csv.gz"))
+    walks = [np.loadtxt(path, delimiter=",", skiprows=501, max_rows=4000) for path in paths]
+    assert len(walks) >= 10
+
+    def cuts(rate_hz):
+        kept = (
+            walk[np.unique(np.floor(walk[:, 0] * rate_hz), return_index=True)[1]] for walk in walks
+        )
+        return sum(len(cuts_of(Samples(walk[:, 0], walk[:, 1:]))) for walk in kept)
+
+    assert cuts(10) <= cuts(50) + len(walks) / 2
 
 
 def test_a_knock_while_walking_is_no_boundary():
@@ -135,4 +163,4 @@ def test_bottom_up_merges_as_the_plain_definition_does(seed):
     while len(edges) > 4:
         triples = zip(edges, edges[1:], edges[2:], strict=False)
         edges.remove(min((rss(a, c) - rss(a, b) - rss(b, c), b) for a, b, c in triples)[1])
-    assert three_pieces(rows) == tuple(edges[1:3])
+    assert three_pieces(np.pad(rows, ((0, 0), (0, PADDED - WIDTH)))) == tuple(edges[1:3])

@@ -1,14 +1,14 @@
 """What the three searches share: a bounded window of frames, and a way to model it."""
 
-from abc import ABC, abstractmethod
-from typing import NamedTuple
+from abc import abstractmethod
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from actistream.features.classic import CLASSIC
 from actistream.framing import Framing
 from actistream.records import Cause, End, Floats, Frames, Segment
-from actistream.segmentation.base import check_frames
+from actistream.segmentation.base import Segmenter, check_frames
 from actistream.segmentation.polynomial.models import Polynomial, choose, fit
 from actistream.segmentation.polynomial.parameters import Parameters
 from actistream.segmentation.polynomial.selection import Selection, View
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
     model: Polynomial
 
 
-class Search(ABC):
+class Search(Segmenter):
     """A segmenter made of a search, a feature selection and the orders to choose a model from."""
 
     def __init__(self, selection: Selection, orders: tuple[int, ...], parameters: Parameters):
@@ -67,6 +67,9 @@ class Search(ABC):
         segments.append(self._emit(last, end.time, end.decided_at, end.time, end.reason))
         self._start = None
         return segments
+
+    def clone(self) -> Self:
+        return type(self)(self._selection, self._orders, self._parameters)
 
     def snapshot(self) -> State:
         window = self._window.astype(np.float32)  # As the frames came, so nothing is lost.

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from actistream.features.gait import EDGES, INTENSITY, WIDTH
 from actistream.records import Floats, Floats32
@@ -15,11 +16,7 @@ _DRIFT_INTENSITY = float(np.log(1.6))
 _DRIFT_TILT_G = 0.7
 
 
-def no_past() -> Floats:
-    return np.zeros((3, WIDTH))
-
-
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def remember(past: Floats, rows: Floats32) -> None:
     """Welford's update, which stays exact however long the segment."""
     for frame in range(len(rows)):
@@ -30,7 +27,7 @@ def remember(past: Floats, rows: Floats32) -> None:
             past[SQUARES, column] += step * (rows[frame, column] - past[MEAN, column])
 
 
-@njit(cache=True)
+@register_jitable
 def has_drifted(past: Floats, rows: Floats32) -> bool:
     """Whether every frame is far from the past, after a change too slow to show in the buffer."""
     mean = past[MEAN]
@@ -40,7 +37,9 @@ def has_drifted(past: Floats, rows: Floats32) -> bool:
         stronger = stronger and rise > _DRIFT_INTENSITY
         weaker = weaker and rise < -_DRIFT_INTENSITY
         tilted = tilted and at_rest(mean) and tilt_g(mean, rows[frame]) > _DRIFT_TILT_G
-    return bool(stronger or weaker or tilted)
+        if not (stronger or weaker or tilted):
+            return False
+    return True
 
 
 def residuals(past: Floats) -> Floats:

@@ -4,20 +4,23 @@ import numpy as np
 from numba import njit
 from numba.extending import register_jitable
 
-from actistream.features.gait import FEATURES, WIDTH
-from actistream.records import Floats, Floats32
+from actistream.features.gait import FEATURES
+from actistream.records import Floats32
+from actistream.segmentation.swab.salience import PADDED, VECTORISED
 
 WEIGHTS = np.array([1 / f.wander for f in FEATURES for _ in range(f.width)])
 """Puts every column in units of its feature's usual wander."""
+_PADDED_WEIGHTS = np.pad(WEIGHTS, (0, PADDED - len(WEIGHTS))).astype(np.float32)
 
 
-@register_jitable(fastmath={"reassoc", "contract"}, error_model="numpy")
-def _merge_cost(means: Floats, left: int, right: int, end: int) -> float:
+@register_jitable(**VECTORISED)
+def _merge_cost(means: Floats32, left: int, right: int, end: int) -> float:
     """What the residual sum of squares grows by. A piece's mean is in the row of its start."""
-    distance = 0.0
-    for column in range(WIDTH):
-        distance += (means[left, column] - means[right, column]) ** 2
-    return distance * (right - left) * (end - right) / (end - left)
+    distance = np.float32(0)
+    for column in range(means.shape[1]):
+        step = means[left, column] - means[right, column]
+        distance += step * step
+    return float(distance) * (right - left) * (end - right) / (end - left)
 
 
 @njit(cache=True, error_model="numpy")
@@ -26,28 +29,30 @@ def three_pieces(rows: Floats32) -> tuple[int, int]:
 
     Three, because one state often leads to another through a passage that is like neither.
 
-    >>> three_pieces(np.repeat(np.eye(3, WIDTH, dtype=np.float32), [5, 2, 4], axis=0))
+    >>> three_pieces(np.repeat(np.eye(3, PADDED, dtype=np.float32), [5, 2, 4], axis=0))
     (5, 7)
     """
-    count = len(rows)
-    means, edges, costs = np.empty((count, WIDTH)), np.arange(count + 1), np.empty(count)
+    count, width = rows.shape
+    means, costs, links = np.empty_like(rows), np.empty(count), np.empty((2, count + 1), np.uint64)
+    previous, following = links[0], links[1]
     for frame in range(count):
-        for column in range(WIDTH):
-            means[frame, column] = rows[frame, column] * WEIGHTS[column]
+        previous[frame + 1], following[frame] = frame, frame + 1
+        for column in range(width):
+            means[frame, column] = rows[frame, column] * _PADDED_WEIGHTS[column]
     for edge in range(1, count):
-        costs[edge] = _merge_cost(means, edge - 1, edge, edge + 1)
-    for pieces in range(count - 1, 2, -1):
-        cheapest = 1
-        for edge in range(2, pieces + 1):
-            if costs[edge] < costs[cheapest]:
-                cheapest = edge
-        left, right = edges[cheapest - 1], edges[cheapest]
-        share = (edges[cheapest + 1] - right) / (edges[cheapest + 1] - left)
-        for column in range(WIDTH):
+        costs[edge] = _merge_cost(means, previous[edge], np.uint64(edge), following[edge])
+    for _ in range(count - 3):
+        edge, least = 0, np.inf
+        for other in range(1, count):
+            if costs[other] < least:
+                edge, least = other, costs[other]
+        left, right, end = previous[edge], np.uint64(edge), following[edge]
+        share = np.float32((end - right) / (end - left))
+        for column in range(width):
             means[left, column] += share * (means[right, column] - means[left, column])
-        for edge in range(cheapest, pieces):
-            edges[edge], costs[edge] = edges[edge + 1], costs[edge + 1]
-        edges[pieces] = count
-        for edge in range(max(cheapest - 1, 1), min(cheapest + 1, pieces)):
-            costs[edge] = _merge_cost(means, edges[edge - 1], edges[edge], edges[edge + 1])
-    return edges[1], edges[2]
+        following[left], previous[end], costs[right] = end, left, np.inf
+        if left > 0:
+            costs[left] = _merge_cost(means, previous[left], left, end)
+        if end < count:
+            costs[end] = _merge_cost(means, left, end, following[end])
+    return np.int64(following[0]), np.int64(following[following[0]])

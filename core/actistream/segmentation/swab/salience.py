@@ -1,5 +1,7 @@
 """Which features are stable on both sides of a boundary, and salient across it."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 from numba.extending import register_jitable
@@ -7,10 +9,15 @@ from numba.extending import register_jitable
 from actistream.features.gait import EDGES, FEATURES, GRAVITY, INTENSITY, NOISE_G, WIDTH
 from actistream.records import Floats, Floats32
 
+PADDED = WIDTH + -WIDTH % 8
+"""The columns of a buffered frame: its features, then zeros up to a whole number of vectors."""
+VECTORISED: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+
 REST_INTENSITY = float(np.log(np.hypot(0.11, NOISE_G)))
 """A spread of 0.11 g parts the two models of a segment, rest and motion."""
 
 _FEATURES = len(FEATURES)
+_FEATURE_OF = np.searchsorted(EDGES, np.arange(WIDTH + 1), "right") - 1
 _FLOORS = np.array([0.25 * feature.wander**2 for feature in FEATURES])
 _TURNS_WITH_PHONE = np.array([feature.turns_with_phone for feature in FEATURES])
 _TURNED_G = 0.7  # 41°: more than a change of gait tilts a phone.
@@ -18,24 +25,27 @@ _TURNED_WEIGHT = 1.5  # Makes up, in part, for the features left out.
 _NEW_SIDE_CAUTION = 1.4  # Few frames understate a variance.
 
 
-@njit(cache=True)
-def mean_of(rows: Floats32) -> Floats:
-    mean = np.zeros(WIDTH)
+@njit(cache=True, **VECTORISED)
+def mean_of(rows: Floats32) -> Floats32:
+    mean, share = np.zeros(rows.shape[1], np.float32), np.float32(1 / len(rows))
     for frame in range(len(rows)):
-        for column in range(WIDTH):
-            mean[column] += rows[frame, column]
-    for column in range(WIDTH):
-        mean[column] /= len(rows)
+        for column in range(rows.shape[1]):
+            mean[column] += share * rows[frame, column]
     return mean
 
 
-@njit(cache=True)
+@register_jitable
 def at_rest(frame: Floats | Floats32) -> bool:
     return bool(frame[INTENSITY] < REST_INTENSITY)
 
 
-@njit(cache=True)
-def tilt_g(old: Floats, new: Floats | Floats32) -> float:
+@register_jitable
+def gravity_g(frame: Floats32) -> float:
+    return float(np.sqrt(frame[GRAVITY] ** 2 + frame[GRAVITY + 1] ** 2 + frame[GRAVITY + 2] ** 2))
+
+
+@register_jitable
+def tilt_g(old: Floats | Floats32, new: Floats32) -> float:
     """How far gravity has moved. For small angles this is the angle in radians."""
     squared = 0.0
     for column in range(GRAVITY, GRAVITY + 3):
@@ -43,20 +53,23 @@ def tilt_g(old: Floats, new: Floats | Floats32) -> float:
     return np.sqrt(squared)
 
 
-@register_jitable
-def _add_scatter(rows: Floats32, mean: Floats, other: Floats, weight: float, sums: Floats) -> None:
-    """Each feature's variance along the step from `mean` to `other`, times that step squared."""
+@register_jitable(fastmath={"contract"}, error_model="numpy")
+def _add_scatter(
+    rows: Floats32, mean: Floats32, step: Floats32, weight: float, sums: Floats
+) -> None:
+    """Each feature's variance along its `step`, times that step squared."""
     share = weight / len(rows)
     for frame in range(len(rows)):
-        for feature in range(_FEATURES):
-            along = 0.0
-            for column in range(EDGES[feature], EDGES[feature + 1]):
-                along += (rows[frame, column] - mean[column]) * (other[column] - mean[column])
-            sums[feature] += share * along * along
+        along = np.float32(0)
+        for column in range(WIDTH):  # One flat loop, which the compiler unrolls.
+            along += (rows[frame, column] - mean[column]) * step[column]
+            if _FEATURE_OF[column] != _FEATURE_OF[column + 1]:
+                sums[_FEATURE_OF[column]] += share * (along * along)
+                along = np.float32(0)
 
 
-@njit(cache=True)
-def salience(before: Floats32, after: Floats32, old: Floats, new: Floats) -> Floats:
+@njit(cache=True, error_model="numpy")
+def salience(before: Floats32, after: Floats32, old: Floats32, new: Floats32) -> Floats:
     """Each feature's evidence for a boundary: log(1 + Fisher's ratio), given each side's mean.
 
     So a feature counts when its step is large beside its own scatter, here and now, and no one
@@ -64,14 +77,16 @@ def salience(before: Floats32, after: Floats32, old: Floats, new: Floats) -> Flo
     turn with it say nothing about the wearer, and are left out.
     """
     turned = not at_rest(old) and not at_rest(new) and tilt_g(old, new) > _TURNED_G
-    evidence, scatter = np.zeros(_FEATURES), np.zeros(_FEATURES)
-    _add_scatter(before, old, new, 1.0, scatter)
-    _add_scatter(after, new, old, _NEW_SIDE_CAUTION, scatter)
+    evidence, step = np.zeros(_FEATURES), np.empty_like(old)
+    for column in range(len(step)):
+        step[column] = new[column] - old[column]
+    _add_scatter(before, old, step, 1.0, evidence)
+    _add_scatter(after, new, step, _NEW_SIDE_CAUTION, evidence)
     for feature in range(_FEATURES):
-        step = 0.0
+        scatter, size = evidence[feature], 0.0
         for column in range(EDGES[feature], EDGES[feature + 1]):
-            step += (new[column] - old[column]) ** 2
-        if step > 0 and not (turned and _TURNS_WITH_PHONE[feature]):
-            evidence[feature] = np.log1p(step / (scatter[feature] / step + _FLOORS[feature]))
-            evidence[feature] *= _TURNED_WEIGHT if turned else 1.0
+            size += step[column] ** 2
+        counts = size > 0 and not (turned and _TURNS_WITH_PHONE[feature])
+        ratio = size * size / (scatter + size * _FLOORS[feature]) if counts else 0.0
+        evidence[feature] = np.log(1 + ratio) * (_TURNED_WEIGHT if turned else 1.0)
     return evidence
