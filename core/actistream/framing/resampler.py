@@ -1,19 +1,20 @@
 """Resampling by timestamp to `RATE_HZ`, through an anti-alias filter.
 
 The samples are joined by straight lines on a 500 Hz grid, low-passed, and every tenth point is
-kept. Every input rate takes this one path, so a rate may change at any moment.
+kept. Every input rate takes this one path, so a rate may change at any moment. Point `n` of a
+stretch lies `n / RATE_HZ` seconds after its first sample.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
-from actistream.framing.sequencer import SEEN, TIME, VALUES, copy_row, with_room
+from actistream.framing.sequencer import FIRST, RELEASED, SEEN, TIME, VALUES
 from actistream.framing.spec import RATE_HZ
-from actistream.records import Floats, Floats32
-from actistream.state import State
+from actistream.records import Floats, Floats32, Ints
+from actistream.table import Rows
 
 _OVERSAMPLING = 10
 _FINE_HZ = RATE_HZ * _OVERSAMPLING
@@ -23,106 +24,94 @@ _KERNEL = np.sinc(2 * _CUTOFF_HZ / _FINE_HZ * np.arange(-_REACH, _REACH + 1))
 _KERNEL *= np.hamming(len(_KERNEL))
 _TAPS = _KERNEL / _KERNEL.sum()
 
+SEEN_AT, SPARSE_UNTIL = 0, 1
+"""The notes on a point: the newest sample time read when it became known, and the last point so
+far around which most samples were too far apart."""
 
-class Points(NamedTuple):
-    """Evenly spaced points, and for each the newest sample time read when it became known."""
-
-    values: Floats32
-    seen: Floats
-
-
-class Resampler:
-    """Resamples one stretch. Point `n` lies `n / RATE_HZ` seconds after its first sample."""
-
-    def __init__(self, channels: int) -> None:
-        self.origin = math.nan
-        self.rows_taken = 0
-        self._next = 0
-        self._tail = np.empty((0, VALUES + channels))
-
-    @property
-    def last_time(self) -> float:
-        return float(self._tail[-1, TIME])
-
-    def push(self, rows: Floats) -> Points:
-        """Take one or more of a sequencer's rows."""
-        if not self.rows_taken:
-            self.origin = float(rows[0, TIME])
-        self.rows_taken += len(rows)
-        return self._advance(rows, math.nan)
-
-    def flush(self, decided_at: float) -> Points:
-        """Give the last points, holding the last sample's value for the filter."""
-        return self._advance(self._tail[:0], decided_at)
-
-    def snapshot(self) -> State:
-        return {
-            "origin": self.origin,
-            "rows_taken": self.rows_taken,
-            "next": self._next,
-            "tail": self._tail,
-        }
-
-    def restore(self, state: State) -> None:
-        self.origin, self.rows_taken = state["origin"], state["rows_taken"]
-        self._next, self._tail = state["next"], state["tail"]
-
-    def _advance(self, rows: Floats, closed_at: float) -> Points:
-        values, seen, self._tail = _resample(self._tail, rows, self.origin, self._next, closed_at)
-        self._next += len(seen)
-        return Points(values, seen)
+FIELDS = [
+    ("points", "i8"),  # How many points the stretch has given.
+    ("sparseness", "f8"),  # The share of about the last second with samples too far apart.
+    ("sparse_until", "i8"),
+]
 
 
 @njit(cache=True)
-def _resample(
-    tail: Floats, new: Floats, origin: float, first: int, closed_at: float
-) -> tuple[Floats32, Floats, Floats]:
-    """Return the points from `first` on that the rows settle, and the rows still needed."""
-    rows = with_room(tail, len(new))
-    for row in range(len(new)):
-        copy_row(new, row, rows, len(tail) + row)
-    place = np.empty(len(rows))
-    for row in range(len(rows)):
-        place[row] = (rows[row, TIME] - origin) * _FINE_HZ
-    reach = _REACH if math.isnan(closed_at) else 0
-    count = max((int(place[-1] + 0.01 * (reach == 0)) - reach) // _OVERSAMPLING + 1 - first, 0)
-    begin = first * _OVERSAMPLING - _REACH
-    fine = _interpolate(rows, place, begin, (count - 1) * _OVERSAMPLING + len(_TAPS))
-    values, seen = np.empty((count, len(fine)), np.float32), np.empty(count)
-    row = 0
-    for n in range(count):
-        for channel in range(len(fine)):
-            values[n, channel] = _filter(fine[channel], n * _OVERSAMPLING)
-        while row < len(rows) and place[row] < begin + n * _OVERSAMPLING + 2 * _REACH:
-            row += 1
-        seen[n] = rows[row, SEEN] if row < len(rows) else closed_at
-    keep = len(rows) - 1
-    while keep > 0 and place[keep] > begin + count * _OVERSAMPLING:
-        keep -= 1
-    return values, seen, rows[keep:].copy()
+def resample(
+    streams: Rows, indices: Ints, line: Floats, reports: Ints, sparse_s: float, closed_at: float
+) -> tuple[Floats32, Floats, Ints]:
+    """The points that each stream's released rows settle, their notes, and each stream's edges.
+
+    `FIRST` in each report moves up to the first row that is still needed. Unless `closed_at` is
+    NaN the stretches end there, and the last sample's value is held for the filter.
+    """
+    place, edges = np.empty(len(line)), np.zeros(len(indices) + 1, np.int64)
+    reach, most = _REACH if math.isnan(closed_at) else 0, 0
+    for n in range(len(indices)):
+        stream, first, last, count = streams[indices[n]], reports[n, FIRST], reports[n, RELEASED], 0
+        for row in range(first, last):
+            place[row] = (line[row, TIME] - stream.origin) * _FINE_HZ
+        if last > first:
+            settled = (int(place[last - 1] + 0.01 * (reach == 0)) - reach) // _OVERSAMPLING + 1
+            count = max(settled - stream.points, 0)
+        edges[n + 1], most = edges[n] + count, max(most, count)
+    values = np.empty((edges[-1], line.shape[1] - VALUES), np.float32)
+    notes, fine = np.empty((edges[-1], 2)), np.empty(most * _OVERSAMPLING + len(_TAPS))
+    for n in range(len(indices)):
+        stream, first, last = streams[indices[n]], reports[n, FIRST], reports[n, RELEASED]
+        rows, places, count = line[first:last], place[first:last], edges[n + 1] - edges[n]
+        begin = stream.points * _OVERSAMPLING - _REACH
+        if count:
+            needed = fine[: (count - 1) * _OVERSAMPLING + len(_TAPS)]
+            for channel in range(values.shape[1]):
+                _interpolate(rows, VALUES + channel, places, begin, needed)
+                _filter(needed, values[edges[n] : edges[n + 1]], channel)
+            _annotate(stream, rows, places, sparse_s, closed_at, notes[edges[n] : edges[n + 1]])
+        keep = max(last - 1, first)
+        while keep > first and place[keep] > begin + count * _OVERSAMPLING:
+            keep -= 1
+        reports[n, FIRST], stream.tail = keep, last - keep
+        stream.points += count
+    return values, notes, edges
 
 
-@njit(cache=True)
-def _interpolate(rows: Floats, place: Floats, begin: int, count: int) -> Floats:
+@register_jitable
+def _interpolate(rows: Floats, column: int, place: Floats, begin: int, fine: Floats) -> None:
     """Join the rows by lines at the fine points from `begin`, level beyond the two ends."""
-    fine = np.empty((rows.shape[1] - VALUES, count))
-    for channel in range(len(fine)):
-        line, column, point = fine[channel], VALUES + channel, 0
-        for row in range(len(rows)):
-            before = max(row - 1, 0)
-            value, span = rows[before, column], place[row] - place[before]
-            slope = (rows[row, column] - value) / span if span > 0 else 0.0
-            while point < count and begin + point < place[row]:
-                line[point] = value + slope * (begin + point - place[before])
-                point += 1
-        for rest in range(point, count):
-            line[rest] = rows[-1, column]
-    return fine
+    point = 0
+    for row in range(len(rows)):
+        before = max(row - 1, 0)
+        value, span = rows[before, column], place[row] - place[before]
+        slope = (rows[row, column] - value) / span if span > 0 else 0.0
+        until, since = min(math.ceil(place[row]) - begin, len(fine)), place[before]
+        for at in range(point, until):
+            fine[np.uint64(at)] = value + slope * (begin + at - since)
+        point = max(point, until)
+    for at in range(point, len(fine)):
+        fine[at] = rows[-1, column]
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})
-def _filter(line: Floats, start: int) -> float:
-    total = 0.0
-    for tap in range(len(_TAPS)):
-        total += line[np.uint64(start + tap)] * _TAPS[tap]
-    return total
+@register_jitable(fastmath={"reassoc", "contract"})
+def _filter(fine: Floats, values: Floats32, channel: int) -> None:
+    for point in range(len(values)):
+        total = 0.0
+        for tap in range(len(_TAPS)):
+            total += fine[np.uint64(point * _OVERSAMPLING + tap)] * _TAPS[tap]
+        values[point, channel] = total
+
+
+@register_jitable
+def _annotate(
+    stream: np.record, rows: Floats, place: Floats, sparse_s: float, closed_at: float, notes: Floats
+) -> None:
+    row = 0
+    for n in range(len(notes)):
+        point = stream.points + n
+        while row < len(rows) and place[row] < point * _OVERSAMPLING + _REACH:
+            row += 1
+        known = 0 < row < len(rows)
+        sparse = known and rows[row, TIME] - rows[row - 1, TIME] > sparse_s
+        stream.sparseness += (sparse - stream.sparseness) / RATE_HZ
+        if stream.sparseness > 0.5:
+            stream.sparse_until = point
+        notes[n, SEEN_AT] = rows[row, SEEN] if row < len(rows) else closed_at
+        notes[n, SPARSE_UNTIL] = stream.sparse_until

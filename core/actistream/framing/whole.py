@@ -1,12 +1,14 @@
 """Whole recordings at once, for training and experiments, by the same code as a live stream."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from actistream.framing.extractor import FrameExtractor, Piece
+from actistream.framing.extractor import FrameExtractor
 from actistream.framing.spec import RATE_HZ, FeatureSet, Framing
-from actistream.records import End, Floats32, Frames, Ints, Samples
+from actistream.framing.streams import StreamTable
+from actistream.records import End, Floats32, Framed, Frames, Ints, Record, Samples, Switch
 
 _CHUNK = 10_000
 
@@ -19,13 +21,15 @@ def chunks(samples: Samples) -> Iterator[Samples]:
 
 def stretches_of(samples: Samples, framing: Framing) -> Iterator[tuple[Frames, End]]:
     """The frames of each unbroken stretch that has any, with its end."""
-    parts: list[Frames] = []
-    for piece in _pieces(samples, framing):
-        if isinstance(piece, list) and piece[0] is not None:
-            parts.append(piece[0])
-        elif isinstance(piece, End) and parts:
-            yield _joined(parts), piece
-            parts = []
+    parts: defaultdict[int, list[Frames]] = defaultdict(list)
+    stream = 0
+    for record in _records(samples, framing):
+        if type(record) is Framed and record.for_classifier:
+            parts[stream].append(record.for_classifier)
+        elif type(record) is Switch:
+            stream = record.stream
+        elif type(record) is End and stream in parts:
+            yield _joined(parts.pop(stream)), record
 
 
 def frames_of(samples: Samples, framing: Framing) -> Frames:
@@ -47,11 +51,11 @@ def _first_points(signal: Floats32, starts: Ints, length: int) -> Floats32:
     return signal[starts]
 
 
-def _pieces(samples: Samples, framing: Framing) -> Iterator[Piece]:
-    cutter = FrameExtractor([framing])
+def _records(samples: Samples, framing: Framing) -> Iterator[Record]:
+    extractor = FrameExtractor(StreamTable((None, framing)))
     for chunk in chunks(samples):
-        yield from cutter.push(chunk)
-    yield from cutter.close("finished")
+        yield from extractor.push(chunk)
+    yield from extractor.close("finished")
 
 
 def _joined(parts: list[Frames]) -> Frames:

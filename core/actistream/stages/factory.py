@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from river.base import Classifier as RiverClassifier
 
+from actistream.framing.streams import StreamTable
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
 from actistream.stages.base import Stage
@@ -31,8 +32,11 @@ class StageFactory:
     def __init__(self, settings: Settings) -> None:
         segmenter = make_segmenter(settings.segmenter)
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
+        streams = StreamTable(
+            (segmenter.framing, recognition.framing), getattr(recognition, "min_rate_hz", 0)
+        )
         self.stages: dict[str, Callable[[], Stage]] = {
-            "framer": lambda: Framer(segmenter.framing, recognition.framing),
+            "framer": lambda: Framer(streams),
             "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
             "classifier": lambda: Classifier(recognition.recognizer()),
             "routine": RoutineStage,

@@ -1,17 +1,24 @@
 """The first stage: samples in, frames of features out."""
 
 from collections.abc import Sequence
+from typing import Self
 
-from actistream.framing import Framing
-from actistream.framing.extractor import FrameExtractor, Piece
-from actistream.records import Framed, Received, Record, Samples, Stop
-from actistream.stages.base import Stage
+from actistream.framing import stored
+from actistream.framing.extractor import FrameExtractor
+from actistream.framing.streams import Outcome, StreamTable
+from actistream.records import Received, Record, Samples, Stop
+from actistream.stages.base import BatchedStage
 from actistream.state import State
 
 
-class Framer(Stage):
-    def __init__(self, for_segmenter: Framing, for_classifier: Framing) -> None:
-        self._extractor = FrameExtractor((for_segmenter, for_classifier))
+class Framer(BatchedStage):
+    """Turns a device's samples into `Signal`, `Framed`, `End` and `Switch` records."""
+
+    batched = (Samples, Received)
+    handled = (Stop,)
+
+    def __init__(self, table: StreamTable) -> None:
+        self._extractor = FrameExtractor(table)
 
     @property
     def open(self) -> bool:
@@ -20,36 +27,26 @@ class Framer(Stage):
 
     @property
     def newest(self) -> float:
-        """The value of `Stop.after` that holds until another sample comes."""
-        return self._extractor.sequencer.newest
+        """The value of `Stop.after` that holds until a later sample comes."""
+        return self._extractor.newest
 
-    def process(self, records: Sequence[Record]) -> list[Record]:
-        out: list[Record] = []
-        batches: list[Samples] = []
-        for record in records:
-            if isinstance(record, Samples | Received):
-                batches.append(Samples(record.time, record.values))
-                continue
-            out += map(_as_record, self._extractor.push(*batches))
-            out += self._stop(record) if type(record) is Stop else [record]
-            batches.clear()
-        out += map(_as_record, self._extractor.push(*batches))
-        return out
+    @classmethod
+    def compute(
+        cls, stages: Sequence[Self], records: Sequence[Samples | Received]
+    ) -> list[Outcome]:
+        streams = [stage._extractor.current for stage in stages]
+        return stages[0]._extractor.table.advance(streams, records)
+
+    def finish(self, record: Samples | Received, computed: Outcome) -> list[Record]:
+        return self._extractor.push(record, computed)
+
+    def handle(self, record: Stop) -> list[Record]:
+        if record.after is not None and self.newest > record.after:
+            return []
+        return [*self._extractor.close(record.reason), record]
 
     def snapshot(self) -> State:
-        return self._extractor.snapshot()
+        return stored.snapshot(self._extractor)
 
     def restore(self, state: State) -> None:
-        self._extractor.restore(state)
-
-    def _stop(self, stop: Stop) -> list[Record]:
-        if stop.after is not None and self.newest > stop.after:
-            return []
-        if stop.reason == "finished":
-            # The same recording may be replayed again, and is no resend then.
-            self._extractor.sequencer.forget_batches()
-        return [*map(_as_record, self._extractor.close(stop.reason)), stop]
-
-
-def _as_record(piece: Piece) -> Record:
-    return Framed(*piece) if isinstance(piece, list) else piece
+        stored.restore(self._extractor, state)
