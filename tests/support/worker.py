@@ -115,9 +115,11 @@ def expected_output(logs, settings=None):
     """{(device, topic): messages} as `Pipeline` gives them, from {device: inputs}."""
     factory, output = StageFactory(settings or Settings()), defaultdict(list)
     for device, inputs in logs.items():
+        labelled_by = ""
         for result in Pipeline(factory).process(list(inputs)):
-            if topic := TOPIC_OF.get(type(result)):
-                value = encode_result(device, len(output[device, topic]), result)
+            if (topic := TOPIC_OF.get(type(result))) in MESSAGE_OF:
+                labelled_by = result.labelled_by if topic == "activities" else labelled_by
+                value = encode_result(device, len(output[device, topic]), result, 0, labelled_by)
                 output[device, topic].append(MESSAGE_OF[topic].model_validate_json(value))
     return dict(output)
 

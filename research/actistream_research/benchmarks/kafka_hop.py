@@ -23,20 +23,20 @@ from actistream_services.kafka.admin import delete_topics, ensure_topics
 from actistream_services.kafka.local_broker import LocalBroker
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.worker.lease import COMMIT_EVERY_S
+from actistream_services.worker.producer import TransactionalProducer
 from actistream_services.worker.transaction import Transaction
-from actistream_services.worker.writer import Writer
 
 ROUNDS = 50
 
 
 def write(kafka: KafkaSettings, seconds: list[Framed]) -> None:
-    writer = Writer(kafka, 0)
-    writer.fence()
+    producer = TransactionalProducer(kafka, 0)
+    producer.fence()
     for _ in range(ROUNDS):
         transaction = Transaction()
         for framed in seconds:
             transaction.writes["samples"].append((b"phone", pack({"frames": framed})))
-        writer.commit(transaction)
+        producer.commit(transaction)
 
 
 async def read(kafka: KafkaSettings, count: int) -> None:

@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka import KafkaError, KafkaException, TopicCollection
 from confluent_kafka.admin import AdminClient, ConfigResource, ResourceType
 from confluent_kafka.cimpl import NewTopic
 
@@ -23,6 +23,7 @@ from actistream_services.kafka.layout import (
 from actistream_services.kafka.settings import KafkaSettings
 
 REQUEST_TIMEOUT_S = 60
+_GLANCE_S = 10
 # Waiting longer does not help once every address, or our credentials, have been refused.
 _HOPELESS = (KafkaError._ALL_BROKERS_DOWN, KafkaError._AUTHENTICATION, KafkaError._SSL)
 _NOT_THERE_YET = (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError.LEADER_NOT_AVAILABLE)
@@ -30,6 +31,13 @@ _NOT_THERE_YET = (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError.LEADER_NOT_AVAILA
 
 class UnreachableError(ActistreamError):
     """The cluster does not answer, or does not let us in."""
+
+
+class Identity(NamedTuple):
+    """A topic's `id`, which changes if it is deleted and created again, and its partition count."""
+
+    id: str
+    partitions: int
 
 
 def check_reachable(kafka: KafkaSettings, timeout_s: float = 10) -> None:
@@ -82,6 +90,13 @@ def describe_topics(kafka: KafkaSettings) -> list[Topic]:
     admin = connect(kafka)
     with explained(kafka, "describe the topics"):
         return _describe(admin, kafka)
+
+
+def topic_identities(admin: AdminClient, names: list[str]) -> dict[str, Identity]:
+    """Of those of the topics that exist, in one request."""
+    asked = admin.describe_topics(TopicCollection(names), request_timeout=_GLANCE_S)
+    found = (_result(asked[name], unless=KafkaError.UNKNOWN_TOPIC_OR_PART) for name in names)
+    return {t.name: Identity(str(t.topic_id), len(t.partitions)) for t in found if t}
 
 
 def delete_topics(kafka: KafkaSettings) -> None:

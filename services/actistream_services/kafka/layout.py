@@ -14,6 +14,9 @@ MESSAGE_BYTES = 2**20
 REJECT_BYTES = 2 * MESSAGE_BYTES  # A whole message grows by a third in base64.
 STATE_BYTES = 8 * MESSAGE_BYTES
 _DAY_MS = 86_400_000
+_NEVER_MS = 2**63 - 1
+
+GROW_ADVICE = "Stop the workers and run `actistream grow --partitions {}`."
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,11 @@ class Topic:
         """None where age deletes nothing."""
         retention_ms = int(self.config.get("retention.ms", -1))
         return retention_ms / _DAY_MS if "delete" in self.policies and retention_ms >= 0 else None
+
+    @property
+    def compaction_lag_s(self) -> float:
+        """The longest that Kafka lets a value wait to be compacted away, given later writes."""
+        return int(self.config.get("max.compaction.lag.ms", _NEVER_MS)) / 1000
 
     @property
     def max_message_bytes(self) -> int:
@@ -103,14 +111,11 @@ def _partition_faults(found: Sequence[Topic], wanted: int | None) -> Iterator[st
         listed = ", ".join(f"{topic.name} has {topic.partitions}" for topic in found)
         yield (
             f"The topics differ in their partition counts: {listed}. A device's samples, tags and "
-            "state must share one partition number. Recreate the odd ones, or use another "
-            "--topic-prefix."
+            f"state must share one partition number. {GROW_ADVICE.format(max(counts))}"
         )
-    elif wanted and counts - {wanted}:
-        yield (
-            f"The topics have {found[0].partitions} partitions, not {wanted}. Changing the count "
-            "would part devices from their state. Use another --topic-prefix for a new count."
-        )
+    elif wanted and (count := max(counts, default=wanted)) != wanted:
+        way_out = GROW_ADVICE.format(wanted) if wanted > count else "Kafka cannot lower a count."
+        yield f"The topics have {count} partitions, not {wanted}. {way_out}"
 
 
 def _config_faults(topic: Topic, topics: Topics) -> Iterator[str]:

@@ -1,10 +1,16 @@
-"""Asking where partitions end, or where a time falls in them."""
+"""Asking where partitions start and end, where a time falls in them, and how far a group is."""
 
 import time
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from confluent_kafka import IsolationLevel, KafkaError, KafkaException, TopicPartition
+from confluent_kafka import (
+    ConsumerGroupTopicPartitions,
+    IsolationLevel,
+    KafkaError,
+    KafkaException,
+    TopicPartition,
+)
 from confluent_kafka.admin import AdminClient, OffsetSpec
 
 from actistream_services.kafka.admin import REQUEST_TIMEOUT_S
@@ -21,6 +27,11 @@ _BETWEEN_LEADERS = (
 )
 
 
+def start_offsets(admin: AdminClient, places: Sequence[Place]) -> dict[Place, int]:
+    """Of the oldest messages that retention has left."""
+    return _ask(admin, places, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED)
+
+
 def end_offsets(
     admin: AdminClient, places: Sequence[Place], *, with_open: bool = False
 ) -> dict[Place, int]:
@@ -35,6 +46,14 @@ def offsets_since(admin: AdminClient, places: Sequence[Place], since: float) -> 
     spec = OffsetSpec.for_timestamp(max(round(since * 1000), 0))
     found = _ask(admin, places, spec, IsolationLevel.READ_COMMITTED)
     return {place: offset if offset >= 0 else ends[place] for place, offset in found.items()}
+
+
+def group_offsets(admin: AdminClient, group: str) -> dict[Place, int]:
+    """What a consumer group has committed."""
+    request = [ConsumerGroupTopicPartitions(group)]
+    asked = admin.list_consumer_group_offsets(request, request_timeout=REQUEST_TIMEOUT_S)
+    found = asked[group].result().topic_partitions
+    return {(p.topic, p.partition): p.offset for p in found if p.offset >= 0}
 
 
 def _ask(

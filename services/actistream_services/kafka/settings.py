@@ -10,6 +10,13 @@ from actistream_schemas import Topics
 
 _PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
 _MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+# A frozen broker keeps its connections open, so only a time-out sends a client to another.
+_TIMEOUTS_MS = {
+    "socket.timeout.ms": 5000,
+    "socket.connection.setup.timeout.ms": 5000,
+    "topic.metadata.refresh.interval.ms": 5000,
+    "metadata.max.age.ms": 900_000,
+}
 
 
 @dataclass(frozen=True)
@@ -36,10 +43,16 @@ class KafkaSettings:
     def topics(self) -> Topics:
         return Topics(self.topic_prefix)
 
+    @property
+    def worker_group(self) -> str:
+        """The workers' consumer group, and the start of their transactional ids."""
+        return f"{self.topic_prefix}.workers"
+
     def client_config(self) -> dict[str, Any]:
         """The settings for any confluent-kafka client. It logs nothing: errors are raised."""
         config = {
             "log_level": 0,
+            **_TIMEOUTS_MS,
             "bootstrap.servers": self.broker,
             "security.protocol": self.security_protocol,
             "sasl.mechanism": self.sasl_mechanism.upper() if self.sasl_username else None,

@@ -43,6 +43,7 @@ class Metrics:
         self._samples = counter("samples", "Samples in those messages.")
         self._rejects = counter("rejects", "Input messages that were rejected.", ["reason"])
         self._lost = counter("lost_messages", "Input that Kafka lost before it was read.")
+        self._faults = counter("topic_faults", "Unplanned changes to the topics.", ["fault"])
         self._stages = histogram("stage_duration_seconds", "CPU time for each fetch.", ["stage"])
         self._latency = histogram("latency_seconds", "From a fetch's oldest message to its commit.")
         self._recoveries = histogram("recovery_duration_seconds", "Time to take over a partition.")
@@ -59,6 +60,9 @@ class Metrics:
 
     def count_lost(self, messages: int) -> None:
         self._lost.inc(messages)
+
+    def count_topic_fault(self, fault: str) -> None:
+        self._faults.labels(fault).inc()
 
     def observe_stage(self, stage: str, seconds: float) -> None:
         self._stages.labels(stage).observe(seconds)

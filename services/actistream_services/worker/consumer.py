@@ -1,6 +1,6 @@
 """Faust's consumer, bent to give whole fetches from the offsets that the partitions ask for.
 
-Every use of Faust's private parts is here and in `app.WorkerApp`, and its version is pinned.
+Every use of Faust's and aiokafka's private parts is here and in `app.WorkerApp`. Both are pinned.
 """
 
 import asyncio
@@ -9,10 +9,12 @@ import ssl
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRangeError
+from aiokafka.protocol.group import JoinGroupRequest
 from faust.transport.drivers import aiokafka as driver
 
 from actistream_services.kafka.settings import KafkaSettings
@@ -20,14 +22,20 @@ from actistream_services.worker.decoding import Entry
 
 FETCH_BYTES = 256 * 1024
 _LONG_POLL_MS = 250
+# A frozen broker keeps its connections open, so only a time-out sends us to another.
+_REQUEST_S = 4
 
 
 class Fetched(NamedTuple):
-    """`unfetched` is how far the topic went on when Kafka last answered, at `answered_at`."""
+    """`unfetched` is how far the topic went on when Kafka last answered, at `answered_at`.
+
+    `out_of_range` is whether the log lacks the wanted offset, after retention or a truncation.
+    """
 
     entries: Sequence[Entry]
     unfetched: int
     answered_at: float
+    out_of_range: bool = False
 
 
 class FetchingThread(driver.AIOKafkaConsumerThread):
@@ -40,7 +48,7 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
         """Faust's own would read aborted transactions."""
         app: Any = self.app
         session_ms = round(app.conf.broker_session_timeout * 1000)
-        return AIOKafkaConsumer(
+        consumer = AIOKafkaConsumer(
             **aiokafka_config(app.kafka),
             client_id="actistream-worker",
             group_id=app.conf.id,
@@ -48,12 +56,16 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
             partition_assignment_strategy=[app.assignor],
             isolation_level="read_committed",
             enable_auto_commit=False,
-            auto_offset_reset="earliest",
+            auto_offset_reset="none",
+            request_timeout_ms=_REQUEST_S * 1000,
+            metadata_max_age_ms=_REQUEST_S * 1000,
             max_partition_fetch_bytes=FETCH_BYTES,
             fetch_max_wait_ms=_LONG_POLL_MS,
             session_timeout_ms=session_ms,
             heartbeat_interval_ms=min(1000, session_ms // 4),
         )
+        _wait_longer_to_join(consumer._client, session_ms / 1000 + 2 * _REQUEST_S)
+        return consumer
 
     async def fetch(
         self, wanted: Mapping[TopicPartition, int], timeout_s: float
@@ -67,15 +79,20 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
         active = assigned & wanted.keys()
         consumer.pause(*(assigned - active))
         consumer.resume(*active)
-        for tp in active:
-            if self._given_until.get(tp) != wanted[tp]:
-                consumer.seek(tp, wanted[tp])
-                self._given_until[tp] = wanted[tp]
+        for tp in assigned:  # Even a paused one needs a position, or aiokafka looks for one.
+            offset = wanted.get(tp, self._given_until.get(tp, 0))
+            if self._given_until.get(tp) != offset:
+                consumer.seek(tp, offset)
+                self._given_until[tp] = offset
         try:
             async with asyncio.timeout(timeout_s + 1):  # It ignores its own during a rebalance.
                 entries = await consumer.getmany(timeout_ms=timeout_s * 1000)
-        except TimeoutError:
+        except (TimeoutError, NoOffsetForPartitionError):
             return {}
+        except OffsetOutOfRangeError as error:
+            [tp] = error.args[0]
+            self._given_until.pop(tp, None)
+            return {tp: Fetched((), 0, time.monotonic(), out_of_range=True)} if tp in active else {}
         if not assignment or self._current_assignment() is not assignment:
             return {}
         self._given_until |= {tp: found[-1].offset + 1 for tp, found in entries.items()}
@@ -132,6 +149,23 @@ def aiokafka_config(kafka: KafkaSettings) -> dict[str, Any]:
         "sasl_plain_username": kafka.sasl_username,
         "sasl_plain_password": kafka.sasl_password,
     }
+
+
+def _wait_longer_to_join(client: Any, timeout_s: float) -> None:
+    """Kafka answers a join only when all have joined, but aiokafka has one time-out for all."""
+    send = client.send
+
+    async def send_patiently(node: int, request: Any, **options: Any) -> Any:
+        if not isinstance(request, JoinGroupRequest):
+            return await send(node, request, **options)
+        connection = await client._get_conn(node, **options) or SimpleNamespace()
+        connection._request_timeout = timeout_s
+        try:
+            return await send(node, request, **options)
+        finally:
+            connection._request_timeout = _REQUEST_S
+
+    client.send = send_patiently
 
 
 def _fetched(entries: Sequence[Entry], state: Any) -> Fetched:

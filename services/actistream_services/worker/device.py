@@ -14,7 +14,7 @@ from actistream_services.worker.encoding import TOPIC_OF
 from actistream_services.worker.stored import SEQ_SKIP, Snapshot
 
 SNAPSHOT_EVERY_SAMPLES = 1500
-"""Half a minute at 50 Hz. It bounds the work that a take-over has to repeat."""
+"""Half a minute at 50 Hz. It bounds the work that a recovery has to repeat."""
 SNAPSHOT_EVERY_S = 60.0
 _DEVICE_SKIP = SEQ_SKIP // 1024
 
@@ -30,6 +30,7 @@ class Device:
         self._factory = factory
         self.renew(None)
         self.seqs = dict.fromkeys(TOPIC_OF.values(), 0)
+        self.labelled_by = ""  # of its newest activity
         self.offset = -1  # of the last message that the stages were given
         self.heard_at = now
         self.silenced = False
@@ -60,22 +61,24 @@ class Device:
         """Skip any `seq` that it may have used, when its results cannot be counted again."""
         self.raise_seqs(max(self.seqs.values()) + _DEVICE_SKIP)
 
-    def renew(self, packed: bytes | None, but: str | None = None) -> None:
-        """Make the stages anew, and restore them from `packed`, all `but` one."""
+    def renew(self, snapshot: Snapshot | None, but: str | None = None) -> None:
+        """Make the stages anew, and restore them from `snapshot`, all `but` one."""
         self.stages = {name: make() for name, make in self._factory.stages.items()}
-        if packed is not None:
-            states = unpack(packed)
+        if snapshot and snapshot.stages is not None:
+            states = unpack(snapshot.stages)
             for name, stage in self.stages.items():
                 if name != but and name in states:
-                    stage.restore(states[name])
+                    # A stage's snapshot of format 1 does not say which settings made it.
+                    stage.restore({"made_with": snapshot.fingerprint} | states[name])
 
     def save(self) -> bytes:
         stages = pack({name: stage.snapshot() for name, stage in self.stages.items()})
         if len(stages) > STATE_BYTES // 2:
             raise ValueError(f"a snapshot of {len(stages)} bytes is too large")
         self.unsaved_from, self.save_in_samples = None, SNAPSHOT_EVERY_SAMPLES
-        fingerprint = self._factory.fingerprint
-        return Snapshot(fingerprint, self.offset, self.seqs, self.framer.open, stages).to_bytes()
+        fingerprint, is_open = self._factory.fingerprint, self.framer.open
+        snapshot = Snapshot(fingerprint, self.offset, self.seqs, is_open, stages, self.labelled_by)
+        return snapshot.to_bytes()
 
 
 @dataclass(slots=True)
@@ -84,6 +87,7 @@ class Job:
 
     device: Device
     replayed: bool
+    before_forget: bool = False
     entries: list[Entry] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)

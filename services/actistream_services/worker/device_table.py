@@ -1,4 +1,4 @@
-"""The devices of one partition: the busy ones in memory, and all of them on the shelf."""
+"""The devices of one partition: the busy ones in memory, and all of them in a snapshot store."""
 
 import logging
 import math
@@ -25,14 +25,14 @@ class DeviceTable:
         self._repaired: dict[bytes, Device] = {}
 
     def find(self, key: bytes, now: float) -> Device | None:
-        """The device, brought back from the shelf if it was idle."""
+        """The device, brought back from its snapshot if it was idle."""
         if (device := self.awake.get(key)) is None and (snapshot := self._stored(key)):
             device = self.add(key, now)
-            device.offset = snapshot.offset
+            device.offset, device.labelled_by = snapshot.offset, snapshot.labelled_by
             device.seqs.update(snapshot.seqs)
             device.raise_seqs(self._seq_floor)
             try:
-                device.renew(snapshot.stages)
+                device.renew(snapshot)
             except Exception as error:
                 device.failure = Failure("restore", error)
                 device.skip_ahead()
@@ -62,10 +62,9 @@ class DeviceTable:
         if self.awake.get(device.key) is not device:
             return
         snapshot = self._stored(device.key)
-        packed = snapshot.stages if snapshot else None
-        rolled_back = device.strikes < _STRIKES and _resumes(device, packed)
+        rolled_back = device.strikes < _STRIKES and _resumes(device, snapshot)
         if not rolled_back:
-            if not _resumes(device, packed, but=stage):
+            if not _resumes(device, snapshot, but=stage):
                 device.renew(None)
                 stage = "all"
             event("stage starts afresh", logging.ERROR, device=device.name, stage=stage)
@@ -133,10 +132,10 @@ class DeviceTable:
         return data
 
 
-def _resumes(device: Device, packed: bytes | None, but: str | None = None) -> bool:
+def _resumes(device: Device, snapshot: Snapshot | None, but: str | None = None) -> bool:
     """Restore, and close unheard whatever was open: it may have been published since."""
     try:
-        device.renew(packed, but)
+        device.renew(snapshot, but)
         records: list[Record] = [Stop("silence")]
         for stage in device.stages.values():
             records = stage.process(records)

@@ -34,11 +34,18 @@ def _from_numpy(value: object) -> object:
 _to_json = msgspec.json.Encoder(enc_hook=_from_numpy).encode
 
 
-def encode_result(device: str, seq: int, result: Any, at: float = 0.0) -> bytes:
-    """`result` is one of `TOPIC_OF`. `at` is the Kafka timestamp of its input, in Unix seconds."""
+def encode_result(
+    device: str, seq: int, result: Any, at: float = 0.0, labelled_by: str = ""
+) -> bytes:
+    """`result` is one of `TOPIC_OF`. `at` is the Kafka timestamp of its input, in Unix seconds.
+
+    `labelled_by` is for routines and scores, whose records do not say.
+    """
     fields: dict[str, Any] = {"version": 1, "device": device, "seq": seq}
     if type(result) is Scores:
-        fields.update(_score_fields(result))
+        fields.update(_score_fields(result), labelled_by=labelled_by)
+    elif type(result) is Routine:
+        fields.update(result._asdict(), labelled_by=labelled_by)
     elif type(result) is Notice:
         fields.update(result._asdict(), at=at)
     else:

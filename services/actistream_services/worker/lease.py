@@ -6,20 +6,24 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from confluent_kafka import KafkaError, KafkaException
+from confluent_kafka.admin import AdminClient
 
 from actistream.errors import ActistreamError
+from actistream_services.kafka.partition_log import LogReader
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.metrics import Metrics
 from actistream_services.worker.logs import event
 from actistream_services.worker.options import WorkerOptions
 from actistream_services.worker.partition import Partition
-from actistream_services.worker.recovery import Recovery
-from actistream_services.worker.writer import Writer
+from actistream_services.worker.partition_topics import PartitionTopics
+from actistream_services.worker.producer import TransactionalProducer
+from actistream_services.worker.recovery import Loaded, Recovery
+from actistream_services.worker.stored import PROGRESS_KEY
 
 Value = TypeVar("Value")
 
@@ -30,6 +34,7 @@ _OUT_OF_TOUCH_S = 3.0
 _RETRY_S = 2.0
 _FORBIDDEN = (
     KafkaError.TRANSACTIONAL_ID_AUTHORIZATION_FAILED,
+    KafkaError.GROUP_AUTHORIZATION_FAILED,
     KafkaError.TOPIC_AUTHORIZATION_FAILED,
     KafkaError.CLUSTER_AUTHORIZATION_FAILED,
 )
@@ -37,16 +42,24 @@ _FORBIDDEN = (
 
 @dataclass(frozen=True)
 class Context:
-    """What a worker's leases share. `between_rounds` is held while jobs are in the stages."""
+    """What a worker's leases share. `between_rounds` is held while jobs are in the stages.
+
+    A quiet partition writes its progress again after `rewrite_after_s` seconds, because Kafka
+    compacts a forgotten wearer's snapshots away only once a later write has closed their segment.
+    """
 
     kafka: KafkaSettings
     options: WorkerOptions
     recovery: Recovery
     metrics: Metrics
+    admin: AdminClient
+    rewrite_after_s: float
     between_rounds: asyncio.Lock = field(default_factory=asyncio.Lock)
 
 
 class Lease:
+    """Recovers the partition `number` and commits its output, again after every failure."""
+
     def __init__(self, number: int, context: Context) -> None:
         self.number = number
         self.partition: Partition | None = None
@@ -54,7 +67,7 @@ class Lease:
         self._context = context
         self._thread = ThreadPoolExecutor(1, f"partition-{number}")
         self._draining = asyncio.Event()
-        self._committing_since = math.inf
+        self._committing_since = self._committed_at = math.inf
         self._kafka_heard_at = self._in_touch_since = self._tidied_at = -math.inf
         self.progress_at = time.monotonic()
 
@@ -79,6 +92,12 @@ class Lease:
         """Have `hold` save every device, commit, and return."""
         self._draining.set()
 
+    def recover_again(self, cause: str) -> None:
+        """The log is not as the partition knew it. Save every device, and let recovery see why."""
+        if self.partition:
+            self.partition = None
+            event("partition lost", logging.WARNING, partition=self.number, cause=cause)
+
     async def hold(self) -> None:
         try:
             while not self._draining.is_set():
@@ -97,27 +116,48 @@ class Lease:
 
     async def _own(self) -> None:
         began = time.monotonic()
-        writer = Writer(self._context.kafka, self.number)
+        producer = TransactionalProducer(self._context.kafka, self.number)
         try:
-            partition = await self._off_loop(writer.recover, self._context.recovery, self._progress)
-            self.partition = partition
-            while not (partition.recovered or self._draining.is_set()):
+            self.partition = partition = await self._recover(producer)
+            while self._going_on() and not partition.recovered:
                 await self._pause(0.02)
                 self.progress_at = max(self.progress_at, self._kafka_heard_at)
             if partition.recovered:
                 self._context.metrics.observe_recovery(seconds := time.monotonic() - began)
                 event("partition recovered", partition=self.number, seconds=round(seconds, 2))
-            while not self._draining.is_set():
+            self._committed_at = time.monotonic()
+            while self._going_on():
                 due = time.monotonic() + COMMIT_EVERY_S
-                await self._commit(writer, partition, save_all=False)
+                await self._commit(producer, partition, save_all=False)
                 await self._pause(due - time.monotonic())
-            await self._commit(writer, partition, save_all=True)
+            await self._commit(producer, partition, save_all=True)
         finally:
             # A round that is under way still uses it, so it is left to the garbage collector.
             self.partition, self._committing_since = None, math.inf
-            self._thread.submit(writer.close)
+            self._thread.submit(producer.close)
 
-    async def _commit(self, writer: Writer, partition: Partition, *, save_all: bool) -> None:
+    def _going_on(self) -> bool:
+        return self.partition is not None and not self._draining.is_set()
+
+    async def _recover(self, producer: TransactionalProducer) -> Partition:
+        """Fence the last owner first: only then is what it stored final."""
+        await self._off_loop(producer.fence)
+        loaded = await self._off_loop(self._load)
+        async with self._context.between_rounds:
+            partition = self._context.recovery.restore(loaded, time.monotonic())
+        if loaded.first:
+            await self._off_loop(producer.commit, loaded.first)
+        loaded.first.count(self._context.metrics)
+        return partition
+
+    def _load(self) -> Loaded:
+        context = self._context
+        with closing(LogReader(context.kafka, context.admin, "workers", self._progress)) as reader:
+            return context.recovery.load(PartitionTopics(context.kafka, reader, self.number))
+
+    async def _commit(
+        self, producer: TransactionalProducer, partition: Partition, *, save_all: bool
+    ) -> None:
         async with self._context.between_rounds:
             now, began = time.monotonic(), time.thread_time()
             self._tidy(partition, now)
@@ -125,8 +165,8 @@ class Lease:
         if transaction:
             self._context.metrics.observe_stage("snapshot", time.thread_time() - began)
             self._committing_since = now
-            await self._off_loop(writer.commit, transaction)
-            self._committing_since = math.inf
+            await self._off_loop(producer.commit, transaction)
+            self._committing_since, self._committed_at = math.inf, now
             transaction.count(self._context.metrics)
         self.progress_at = now if transaction else max(self.progress_at, self._kafka_heard_at)
 
@@ -140,6 +180,8 @@ class Lease:
         if in_touch and not self.lagging and now - self._in_touch_since >= options.silence_s:
             partition.end_silent(since=now - options.silence_s)
         partition.table.evict_idle(since=now - options.idle_s)
+        if now - self._committed_at > self._context.rewrite_after_s:
+            partition.store(PROGRESS_KEY, partition.written.to_bytes())
 
     def _progress(self) -> None:
         self.progress_at = time.monotonic()

@@ -8,28 +8,33 @@ of the log, so that brings back the very same state, and the results on the way 
 import logging
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import cast
 
-from actistream.records import Notice, Received, Refusal, Result, Samples
+from actistream.records import Activity, Health, Notice, Received, Refusal, Result, Samples
 from actistream_schemas import EndMessage
+from actistream_services.kafka.placement import home_partition
 from actistream_services.worker.backlog import Backlog
 from actistream_services.worker.decoding import Entry, UnusableError, decode_input, decode_tag
 from actistream_services.worker.device import Device, Failure, Job
 from actistream_services.worker.device_table import DeviceTable
 from actistream_services.worker.encoding import TOPIC_OF, encode_result
 from actistream_services.worker.logs import event
-from actistream_services.worker.stored import PROGRESS_KEY, Progress, Provenance
+from actistream_services.worker.stored import PROGRESS_KEY, Progress
 from actistream_services.worker.transaction import Transaction
 
 
 class Partition:
-    """`found` is the last owner's progress."""
+    """The partition `number`, which goes on from the progress `found`."""
 
-    def __init__(self, table: DeviceTable, maker: Provenance, found: Progress) -> None:
+    def __init__(self, table: DeviceTable, found: Progress, number: int) -> None:
         self.table = table
         self.backlog = Backlog()
         self.next_sample, self.next_tag = found.replay_from, found.tags
-        self._provenance = maker
+        self._number, self._last_read = number, found.last_read
+        self._warned = False
+        self.health: dict[bytes, Health] = {}
+        """Each device's newest, also after it has left the memory."""
         self._found = self.written = found
         self._open = Transaction()
 
@@ -57,6 +62,7 @@ class Partition:
         """The jobs of this round, which must go through the stages and then to `finish`."""
         if entries:
             self.next_sample = entries[-1].offset + 1
+            self._last_read = entries[-1].offset, entries[-1].timestamp
         jobs: list[Job] = []
         turns = self.backlog.turns(entries, len(self.table.awake), now, lagging=lagging)
         for key, turn in turns.items():
@@ -92,22 +98,22 @@ class Partition:
         self, now: float, *, save_all: bool = False, lagging: bool = False
     ) -> Transaction | None:
         """All that is to be written by now, if anything. Not while jobs are under way."""
-        if not self.recovered or (self.backlog.gathering and not (self._open.writes or save_all)):
+        if not self.recovered or (self.backlog.gathering and not (self._open or save_all)):
             return None
         lagging_at = self.next_sample if lagging else math.inf
         for key, snapshot in self.table.save_due(now, lagging_at, everything=save_all):
             self.store(key, snapshot)
             self._open.snapshot_sizes.append(len(snapshot))
         firsts = self.backlog.firsts()
-        progress = Progress(
-            maker=list(self._provenance),
+        progress = replace(
+            self._found,
             samples=self.next_sample,
             tags=self.next_tag,
             replay_from=int(min(self.next_sample, self.table.unsaved_from(), *firsts.values())),
-            seq_floor=self._found.seq_floor,
+            last_read=self._last_read,
             waiting={key: max(at, self._found.done_until(key)) for key, at in firsts.items()},
         )
-        if progress == self.written and not self._open.writes:
+        if progress == self.written and not self._open:
             return None
         self.store(PROGRESS_KEY, progress.to_bytes())
         sealed, self._open, self.written = self._open, Transaction(), progress
@@ -124,9 +130,10 @@ class Partition:
                 self._open.reject(entry, *error.args)
             return device
         assert entry.key
+        if device is None and self._belongs_elsewhere(entry, entry.key, replayed):
+            return None
         if not isinstance(record, tuple):  # A forget. Pydantic's own `isinstance` is slow.
-            self.table.forget(entry.key)
-            self.store(entry.key, None)
+            self._forget(entry.key, entry.timestamp / 1000, replayed, jobs)
             return None
         device = device or self.table.add(entry.key, now)
         if not jobs or jobs[-1].device is not device or jobs[-1].replayed != replayed:
@@ -144,17 +151,42 @@ class Partition:
             self._open.samples += samples
         return device
 
+    def _forget(self, key: bytes, at: float, replayed: bool, jobs: list[Job]) -> None:
+        self.table.forget(key)
+        self.health.pop(key, None)
+        self.store(key, None)
+        for job in jobs:
+            job.before_forget |= job.device.key == key
+        if not replayed:
+            self._open.announce_forgotten(key, at)
+
+    def _belongs_elsewhere(self, entry: Entry, key: bytes, replayed: bool) -> bool:
+        """If so, forward the message: here, its device would start anew and use its ids again."""
+        home = home_partition(key, self._found.partitions)
+        if home != self._number and not replayed and entry.offset >= self._found.forwarded_until:
+            self._open.forwards.append((entry, home))
+            if not self._warned:
+                self._warned = True
+                fix = "if it goes on, set partitioner=murmur2_random in that producer"
+                event("a device is on the wrong partition", logging.WARNING, key=key, fix=fix)
+        return home != self._number
+
     def _publish(self, job: Job) -> None:
         device, transaction = job.device, self._open
+        writes = transaction.before_forget if job.before_forget else transaction.writes
         for record in job.records:
             if topic := TOPIC_OF.get(type(record)):
+                if type(record) is Activity:
+                    device.labelled_by = record.labelled_by
+                elif type(record) is Health and not job.before_forget:
+                    self.health[device.key] = record
                 seq = device.seqs[topic]
                 if not job.replayed:
                     at = job.entries[-1].timestamp / 1000
-                    value = encode_result(device.name, seq, record, at)
+                    value = encode_result(device.name, seq, record, at, device.labelled_by)
                     if type(record) is Notice:
                         event(record.text, logging.WARNING, device=device.name, code=record.code)
-                    transaction.writes[topic].append((device.key, value))
+                    writes[topic].append((device.key, value))
                 device.seqs[topic] = seq + 1
             elif job.replayed:
                 continue

@@ -10,7 +10,8 @@ from actistream.errors import StateError
 from actistream.stages import Settings, StageFactory
 from actistream.state import pack, unpack
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has other stage snapshots, which the stages still restore, and less in `Progress`."""
 
 SEQ_SKIP = 2**32
 """How far `seq` skips when the results since a snapshot cannot be counted again."""
@@ -18,9 +19,11 @@ SEQ_SKIP = 2**32
 PROGRESS_KEY = b"\x00progress"
 """No device has this key, because names hold no control characters."""
 
+_STORED_NAMES = {"provenance": "maker"}
+
 
 class Provenance(NamedTuple):
-    """A snapshot can be restored under its `fingerprint`. A replay needs the `rest` too."""
+    """The settings and the release that give results. Only the same ones give them again."""
 
     fingerprint: dict[str, str]
     rest: dict[str, str]
@@ -31,6 +34,7 @@ class Provenance(NamedTuple):
             "learner": str(settings.learner),
             "adapt": str(settings.adapt),
             "release": version("actistream"),
+            "format": str(FORMAT),
         }
         return cls(factory.fingerprint, rest)
 
@@ -44,6 +48,8 @@ class Snapshot:
     seqs: dict[str, int]
     open: bool
     stages: bytes | None
+    labelled_by: str = ""
+    """That of its newest activity, which its routines and scores repeat."""
 
     def to_bytes(self) -> bytes:
         return _packed(self)
@@ -55,19 +61,27 @@ class Snapshot:
 
 @dataclass
 class Progress:
-    """Written in every transaction, so it says exactly which input has had its output written.
+    """How far a partition has come. Every transaction writes it, so it is exact.
 
-    That is all of `tags` and `samples` before those offsets, but for a device in `waiting` only
-    what is before its own. Some snapshots lack messages from `replay_from` on. No device goes on
-    from a `seq` below `seq_floor`.
+    All of `tags` and `samples` before those offsets has had its output written, but for a device
+    in `waiting` only what is before its own. Some snapshots lack messages from `replay_from` on.
     """
 
-    maker: list[dict[str, str]]
+    provenance: list[dict[str, str]]
     samples: int = 0
     tags: int = 0
     replay_from: int = 0
     seq_floor: int = 0
+    """No device goes on from a lower `seq`."""
     waiting: dict[bytes, int] = field(default_factory=dict)
+    partitions: int = 0
+    """How many partitions the devices are spread over. Format 1 does not say."""
+    state_id: str = ""
+    """Kafka's id of the state topic that held the snapshots."""
+    last_read: tuple[int, int] | None = None
+    """The offset and timestamp of the last message read, by which to know the log again."""
+    forwarded_until: int = 0
+    """`grow` has forwarded the messages before this offset whose devices belong elsewhere."""
 
     def done_until(self, key: bytes) -> int:
         return self.waiting.get(key, self.samples)
@@ -84,17 +98,9 @@ class NewerFormatError(StateError):
     """Going back to the newer release loses nothing, so this is never a reason to discard."""
 
 
-def misfit(stored: dict[str, str], given: dict[str, str]) -> str:
-    """How two fingerprints differ, or nothing if they do not."""
-    return ", ".join(
-        f"{name} {stored.get(name)} (this worker has {given.get(name)})"
-        for name in sorted({*stored, *given})
-        if stored.get(name) != given.get(name)
-    )
-
-
 def _packed(record: Snapshot | Progress) -> bytes:
-    return pack({"format": FORMAT, **vars(record)})
+    fields = {_STORED_NAMES.get(name, name): value for name, value in vars(record).items()}
+    return pack({"format": FORMAT, **fields})
 
 
 def _unpacked(kind: type, data: bytes) -> Any:
@@ -105,6 +111,7 @@ def _unpacked(kind: type, data: bytes) -> Any:
             f"The stored state has format {written}, and this release reads up to {FORMAT}. "
             "Upgrade actistream, or use another --topic-prefix."
         )
+    fields |= {name: fields[key] for name, key in _STORED_NAMES.items() if key in fields}
     try:
         return msgspec.convert(fields, kind)
     except msgspec.ValidationError as error:

@@ -3,16 +3,14 @@
 import asyncio
 import logging
 import time
-from collections.abc import Coroutine, Sequence, Set
+from collections.abc import Coroutine, Set
 from typing import Any
 
 from aiokafka import TopicPartition
-from aiokafka.partitioner import murmur2
 
 from actistream_services.metrics import Load
 from actistream_services.worker.app import WorkerApp
 from actistream_services.worker.consumer import Fetched
-from actistream_services.worker.decoding import Entry
 from actistream_services.worker.lease import Context, Lease
 from actistream_services.worker.logs import event
 from actistream_services.worker.partition import Partition
@@ -30,7 +28,7 @@ class Worker:
         self._context = context
         self._leases: dict[int, Lease] = {}
         self._holders: dict[int, asyncio.Task[None]] = {}
-        self._joined = self._warned = False
+        self._joined = False
         self._round_at = time.monotonic()
         self._stopping = asyncio.Event()
         self._error: BaseException | None = None
@@ -97,9 +95,10 @@ class Worker:
         plans = {}
         for lease, partition in held.items():
             samples, tags = map(fetched.get, self._inputs(lease))
-            if samples:
+            if any(part and part.out_of_range for part in (samples, tags)):
+                lease.recover_again("the log no longer has the offset that comes next")
+            elif samples:
                 lease.note_fetch(samples.unfetched, samples.answered_at)
-                self._check_partitioner(app, samples.entries)
             partition.move_tags(tags.entries if tags else ())
             entries = samples.entries if samples else ()
             plans[partition] = partition.plan(entries, now, lagging=lease.lagging)
@@ -110,16 +109,6 @@ class Worker:
             for partition, plan in plans.items():
                 partition.finish(plan)
             metrics.observe_stage("encode", time.thread_time() - began)
-
-    def _check_partitioner(self, app: WorkerApp, entries: Sequence[Entry]) -> None:
-        """librdkafka's default differs from ours, and would part a device from its tags."""
-        if self._warned or not entries or not (entry := entries[0]).key:
-            return
-        count = app.consumer.topic_partitions(entry.topic)
-        if count and (murmur2(entry.key) & 0x7FFFFFFF) % count != entry.partition:
-            self._warned = True
-            advice = "producers must set partitioner=murmur2_random, or tags and forgets go astray"
-            event("a device is on the wrong partition", logging.WARNING, key=entry.key, fix=advice)
 
     async def _report(self, app: WorkerApp) -> None:
         while True:
@@ -145,7 +134,9 @@ class Worker:
         held = [partition for lease in leases if (partition := lease.partition)]
         lag = sum(lease.unfetched for lease in leases) + sum(len(p.backlog) for p in held)
         devices = [device for partition in held for device in list(partition.table.awake.values())]
-        return Load(sum(not device.silenced for device in devices), len(leases), lag)
+        active = sum(not device.silenced for device in devices)
+        health = [record for partition in held for record in list(partition.health.values())]
+        return Load(active, len(leases), lag, health=health)
 
     def _inputs(self, lease: Lease) -> tuple[TopicPartition, TopicPartition]:
         topics, number = self._context.kafka.topics, lease.number

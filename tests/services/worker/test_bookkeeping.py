@@ -1,11 +1,13 @@
 """Whatever the fetches and wherever the crashes, a partition writes each result once."""
 
+import json
 import random
 
 import pytest
 
 from actistream.records import Samples, Stop, Tag
 from actistream.stages import Settings, StageFactory
+from actistream.stages.base import Stage
 from actistream.timeline import Timeline
 from actistream_schemas import ForgetMessage
 from actistream_services.worker import backlog
@@ -61,6 +63,23 @@ def test_a_forgotten_device_starts_as_a_new_one(logs, seed, monkeypatch):
     run_with_crashes(books, seed)
     lives = [expected_output({PHONE: life})[PHONE, "activities"] for life in (before, after)]
     assert books.output()[PHONE, "activities"] == lives[0] + lives[1]
+
+
+def test_a_forget_is_announced_once_between_the_output_before_and_after_it(logs):
+    books = Books()
+    books.send([*((PHONE, record) for record in logs[PHONE][:20]), forget(PHONE)])
+    books.send((PHONE, record) for record in logs[PHONE][20:30])
+    books.round()
+    transaction = books.commit()
+    starts = [
+        [json.loads(value)["start"] for _, value in writes["activities"]]
+        for writes in (transaction.before_forget, transaction.writes)
+    ]
+    assert max(starts[0]) < min(starts[1])
+    assert b'"forgotten"' in next(iter(transaction.writes.values()))[0][1]
+    books.recover()
+    books.catch_up()
+    assert sum(b'"forgotten"' in entry.value for entry in books.topics["notices"]) == 1
 
 
 def test_no_replay_brings_back_a_forgotten_device(logs):
@@ -169,7 +188,7 @@ def test_a_refused_tag_is_rejected_with_its_own_bytes():
     assert (reject.reason, reject.value) == ("refused_tag", books.topics["samples"][-1].value)
 
 
-def test_silence_is_marked_once_and_survives_a_take_over(logs):
+def test_silence_is_marked_once_and_survives_a_recovery(logs):
     heard = logs[PHONE][:30]
     books = Books()
     books.send((PHONE, record) for record in heard)
@@ -208,7 +227,7 @@ def test_an_idle_device_leaves_memory_and_comes_back_whole(logs):
     assert books.output() == expected_output({PHONE: log})
 
 
-def test_seq_leaps_when_retention_has_taken_what_a_replay_needs(logs):
+def test_seq_skips_ahead_when_retention_has_taken_what_a_replay_needs(logs):
     books = Books()
     books.send((PHONE, record) for record in logs[PHONE][:40])
     books.catch_up(save_all=True)
@@ -222,7 +241,7 @@ def test_seq_leaps_when_retention_has_taken_what_a_replay_needs(logs):
     assert seqs[-1] > SEQ_SKIP
 
 
-class Brittle:
+class Brittle(Stage):
     """A stage that raises on a tag called `poison`, and for ever after one called `rot`."""
 
     def __init__(self):

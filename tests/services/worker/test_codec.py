@@ -11,6 +11,7 @@ from actistream.stages import Pipeline, Settings, StageFactory
 from actistream_schemas import RejectMessage
 from actistream_schemas.inputs import MAX_MESSAGE_BYTES, MAX_SAMPLES
 from actistream_services.kafka.layout import REJECT_BYTES
+from actistream_services.kafka.partition_log import LogEntry
 from actistream_services.worker.decoding import (
     UnusableError,
     decode_input,
@@ -18,7 +19,6 @@ from actistream_services.worker.decoding import (
     read_quickly,
 )
 from actistream_services.worker.encoding import TOPIC_OF, encode_reject, encode_result
-from support.bookkeeping import Entry
 from support.worker import MESSAGE_OF, fleet_logs
 
 NUMBERS = ["0", "-0", "-0.0", "1", "1e3", "1E-400", "1e400", "0.1", "5e-324", "9007199254740993"]
@@ -130,7 +130,7 @@ def test_results_are_written_with_exactly_the_fields_of_their_schemas():
 
 
 def test_a_reject_fits_its_topic_however_large_the_input():
-    entry = Entry("samples", 0, 0, 0, b"k" * 2**21, b"\xff" * 2**23)
+    entry = LogEntry("samples", 0, 0, 0, b"k" * 2**21, b"\xff" * 2**23)
     key, value = encode_reject(entry, "oversized", "\ud800" * 10**6)
     assert len(key) + len(value) < REJECT_BYTES
     assert RejectMessage.model_validate_json(value).truncated

@@ -8,7 +8,6 @@ from actistream_services.children import LOOPBACK, free_ports
 from actistream_services.kafka.admin import ensure_topics
 from actistream_services.kafka.reader import read_all
 from support import run
-from support.kafka import kafka_flags
 from support.waiting import wait_until
 from support.worker import (
     Worker,
@@ -81,20 +80,8 @@ def test_a_producer_with_another_partitioner_is_served_and_warned_of(kafka, tmp_
     producer.flush(120)
     with Worker(kafka, tmp_path) as worker:
         wait_until(lambda: worker.metric("messages_total") == 6)
-    assert sum("murmur2" in event.get("fix", "") for event in worker.events()) == 1
-
-
-def test_settings_that_do_not_fit_the_state_are_refused(kafka, tmp_path):
-    ensure_topics(kafka, partitions=1)
-    send(kafka, interleaved(fleet_logs(1, 20)))
-    with Worker(kafka, tmp_path) as worker:
-        wait_finished(kafka, [PHONE])
-        worker.stop()
-    refused = run("worker", *kafka_flags(kafka), "--port=0", "--model=waist", check=False)
-    assert refused.returncode == 1
-    assert "made with model" in refused.stderr
-    assert "--discard-unfit-state" in refused.stderr
-    assert "Traceback" not in refused.stderr
+    assert any("murmur2" in event.get("fix", "") for event in worker.events())
+    assert [scores.seq for scores in read_all(kafka, kafka.topics.scores)] == list(range(6))
 
 
 def test_an_unreachable_broker_gives_one_line():

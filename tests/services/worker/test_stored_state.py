@@ -1,13 +1,14 @@
-"""A worker never misreads state that was made with other settings, or is damaged."""
+"""A worker goes on from any stored state that is whole, and never uses a `seq` twice."""
 
 from dataclasses import replace
 
 import pytest
 
 from actistream.errors import StateError
+from actistream.records import Tag
 from actistream.stages import Settings, StageFactory
 from actistream.state import pack
-from actistream_services.worker.stored import PROGRESS_KEY, SEQ_SKIP, Snapshot
+from actistream_services.worker.stored import FORMAT, PROGRESS_KEY, SEQ_SKIP, Snapshot
 from support.bookkeeping import Books
 from support.worker import fleet_logs
 
@@ -31,20 +32,12 @@ def seqs(books):
     return [activity.seq for activity in books.output()[PHONE, "activities"]]
 
 
-@pytest.mark.parametrize("drained", [True, False])
-def test_another_model_is_refused_with_the_way_out(log, drained):
-    books = books_after(log[:8], drained=drained)
-    with pytest.raises(StateError, match=r"made with model \S+ \(this .*--discard-unfit-state"):
-        books.recover(StageFactory(WAIST), WAIST)
-
-
-def test_discarding_after_a_drain_keeps_seq_and_is_needed_once(log):
+def test_another_model_after_a_drain_needs_no_flag_and_seq_goes_on(log):
     books = books_after(log[:40], drained=True)
-    books.recover(StageFactory(WAIST), WAIST, discard=True)
-    books.catch_up()
-    books.recover(settings=WAIST)
+    books.recover(StageFactory(WAIST), WAIST)
     books.send(log[40:])
     books.catch_up()
+    assert not books.rejects()
     assert seqs(books) == list(range(len(seqs(books))))
     assert books.output()[PHONE, "activities"][-1].end > 75
 
@@ -54,7 +47,7 @@ def test_other_settings_after_a_crash_never_reuse_a_seq(log, settings):
     books = books_after(log[:30], drained=True)
     books.send(log[30:40])
     books.catch_up()
-    books.recover(StageFactory(settings), settings, discard=True)
+    books.recover(StageFactory(settings), settings)
     books.send(log[40:])
     books.catch_up()
     assert seqs(books) == sorted(set(seqs(books)))
@@ -64,8 +57,8 @@ def test_other_settings_after_a_crash_never_reuse_a_seq(log, settings):
 @pytest.mark.parametrize("key", [PHONE.encode(), PROGRESS_KEY])
 def test_a_newer_format_is_refused_and_never_discarded(key):
     books = Books()
-    books.append("state", key, pack({"format": 2}))
-    with pytest.raises(StateError, match="format 2"):
+    books.append("state", key, pack({"format": FORMAT + 1}))
+    with pytest.raises(StateError, match=f"format {FORMAT + 1}"):
         books.recover(discard=True)
 
 
@@ -78,11 +71,14 @@ def test_a_damaged_snapshot_is_named_and_can_be_discarded(value):
     books.recover(discard=True)
     books.catch_up()
     assert b"phone" not in books.stored()
+    assert books.partition.written.seq_floor == SEQ_SKIP
 
 
 def spoil(books, device):
     snapshot = Snapshot.from_bytes(books.stored()[device.encode()])
-    books.append("state", device.encode(), replace(snapshot, stages=pack({})).to_bytes())
+    books.append(
+        "state", device.encode(), replace(snapshot, stages=pack({"framer": {}})).to_bytes()
+    )
 
 
 def test_state_that_no_stage_can_restore_is_refused(log):
@@ -110,8 +106,46 @@ def test_damaged_progress_is_refused_with_the_way_out():
         books.recover(discard=True)
 
 
-def test_state_that_is_ahead_of_its_log_is_refused(log):
-    books = books_after(log[:10], drained=True)
-    books.topics["samples"].clear()
-    with pytest.raises(StateError, match="ahead of the input"):
-        books.recover()
+@pytest.mark.parametrize("drained", [True, False])
+@pytest.mark.parametrize(("kept", "added"), [(0, 5), (20, 5), (35, 0), (35, 20)])
+def test_a_truncated_log_goes_on_with_all_that_was_written_since(log, kept, added, drained):
+    books = books_after(log[:40], drained=drained)
+    del books.topics["samples"][kept:]
+    books.timestamp += 1
+    books.send(log[40 : 40 + added])
+    assert books.recover().faults == ["log_truncated"]
+    assert books.recover().faults == []
+    books.send(log[40 + added :])
+    books.round()
+    assert books.commit().messages == len(log) - 40
+    assert seqs(books) == sorted(set(seqs(books)))
+    assert seqs(books)[-1] > SEQ_SKIP
+
+
+def test_truncated_tags_go_on_with_those_written_since(log):
+    books = books_after(log[:5], drained=True)
+    books.send([(PHONE, Tag(n, n + 1, "old")) for n in range(3)], "tags")
+    books.catch_up()
+    del books.topics["tags"][1:]
+    books.timestamp += 1
+    books.send([(PHONE, Tag(5, 6, "new"))], "tags")
+    books.recover()
+    books.catch_up()
+    assert [b"new" in entry.value for entry in books.topics["samples"][5:]] == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize(("first_kept", "lost"), [(30, 0), (31, 0), (42, 12)])
+def test_input_that_retention_took_unread_is_counted_once(log, first_kept, lost):
+    books = books_after(log[:30], drained=True)
+    books.send(log[30:])
+    assert books.recover(first_kept=first_kept).lost == lost
+    assert books.recover(first_kept=first_kept).lost == 0
+
+
+def test_progress_that_outlived_its_state_topic_makes_seq_skip(log):
+    books = books_after(log[:30], drained=True)
+    books.topics["state"], books.state_id = books.topics["state"][-1:], "second"
+    assert books.recover().faults == ["state_lost"]
+    books.send(log[30:])
+    books.catch_up()
+    assert seqs(books) == sorted(set(seqs(books)))
