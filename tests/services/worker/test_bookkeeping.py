@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from actistream.records import Samples, Stop, Tag
+from actistream.records import Received, Stop, Tag
 from actistream.stages import Settings, StageFactory
 from actistream.stages.base import Stage
 from actistream.timeline import Timeline
@@ -251,7 +251,7 @@ class Brittle(Stage):
         names = [record.activity for record in records if isinstance(record, Tag)]
         if self.state["rotten"] or "poison" in names:
             raise ZeroDivisionError("brittle")
-        seen = self.state["seen"] + sum(isinstance(record, Samples) for record in records)
+        seen = self.state["seen"] + sum(isinstance(record, Received) for record in records)
         self.state = {"rotten": "rot" in names, "seen": seen}
         return list(records)
 
