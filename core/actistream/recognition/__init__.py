@@ -9,14 +9,14 @@ from actistream.errors import InputError
 from actistream.recognition.base import Recognition
 from actistream.recognition.ensembles import ENSEMBLES, load_ensemble
 from actistream.recognition.learners import RIVER_LEARNERS, MakeLearner, cloner_of, from_river
-from actistream.recognition.model import load_model
-from actistream.recognition.wearer import Personalised
+from actistream.recognition.model import DEFAULT_MODEL, load_model
+from actistream.recognition.wearer import NetworkRecognition
 
 DEFAULT_LEARNER = "parzen"
 
 
 def _personalised(make_learner: MakeLearner, model: str, adapt: bool) -> Recognition:
-    return Personalised(load_model(model), cloner_of(make_learner()), adapt)
+    return NetworkRecognition(load_model(model), cloner_of(make_learner()), adapt)
 
 
 LEARNERS: dict[str, Callable[[str, bool], Recognition]] = {
@@ -26,7 +26,7 @@ LEARNERS: dict[str, Callable[[str, bool], Recognition]] = {
 
 
 def load_recognition(
-    model: str = "anywhere", learner: str | Classifier = DEFAULT_LEARNER, adapt: bool = True
+    model: str = DEFAULT_MODEL, learner: str | Classifier = DEFAULT_LEARNER, adapt: bool = True
 ) -> Recognition:
     """`learner` is one of `LEARNERS`, the name of a classifier in river, or such a classifier."""
     if not isinstance(learner, str):

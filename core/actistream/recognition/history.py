@@ -1,4 +1,9 @@
-"""What a wearer's two ways of learning share: recent frames, and what the network made of them."""
+"""A wearer's recent frames, so that a tag that comes late can still teach.
+
+There are three rings. One has a frame for each second of the last two minutes. The others have one
+for every two seconds of `LATE_TAG_S`: one of the frames that were the latest when they came, and
+one of all others. So a backlog never evicts the live frames.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,16 +11,43 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from actistream.recognition.base import LATE_TAG_S
 from actistream.recognition.network import Bytes
-from actistream.recognition.recent import RecentFrames
-from actistream.records import Floats
+from actistream.records import MAX_STREAMS, Floats, Ints
 from actistream.state import State
+from actistream.table import Rows, Table
 
+UNSAID = -1
+"""In place of the activity that was said of a frame, if another model said it."""
+SPARSE_STEP_S = 2.0
+MAX_WIDTH = 40
+"""The most bytes that describe a frame."""
+
+_DENSE_STEP_S = 1.0
+_JITTER_S = 0.05
+_DENSE, _LIVE, _BACKLOG = 0, 1, 2
+_SPARSE_FRAMES = round(LATE_TAG_S / SPARSE_STEP_S)
+_SIZES = (120, _SPARSE_FRAMES, _SPARSE_FRAMES)
+_STARTS = (0, _SIZES[0], _SIZES[0] + _SIZES[1])
 _SAID, _PERCENT, _EMBEDDING = 0, 1, 2
+_MAX_STRETCHES = 32
+_COUNTERS = ("newest", "added", "since_backlog", "kept_at")
+
+HISTORY = np.dtype(
+    [
+        ("newest", "f8"),
+        ("added", "i8", 3),  # How many frames each ring has ever taken.
+        ("since_backlog", "i8"),  # How many the live ring has taken since the last of a backlog.
+        ("kept_at", "f8", (MAX_STREAMS, 2)),  # Each stream's last frame in a dense and sparse ring.
+        ("times", "f8", sum(_SIZES)),
+        ("frames", "i1", (sum(_SIZES), _EMBEDDING + MAX_WIDTH)),
+    ],
+    align=True,
+)
 
 
-class Frame(NamedTuple):
-    """A frame's centre and embedding, the activity that the network `said`, and how surely."""
+class PastFrame(NamedTuple):
+    """A frame's centre and embedding, the activity that the model `said`, and how surely."""
 
     time: float
     embedding: Bytes
@@ -24,50 +56,118 @@ class Frame(NamedTuple):
 
 
 class History:
-    """Keeps about one frame a second, however much the frames overlap."""
+    """The recent frames of one wearer, and the stretches of time that they have been seen for.
 
-    def __init__(self, hop_s: float, width: int) -> None:
-        spacing_s = hop_s * max(round(1 / hop_s), 1)
-        self._least_step_s = spacing_s - hop_s / 2
-        self._recent = RecentFrames(spacing_s, _EMBEDDING + width, np.int8)
-        self.newest = -math.inf
+    Args:
+        table: A table of `HISTORY` rows.
+        width: The length of an embedding.
+    """
+
+    def __init__(self, table: Table, width: int) -> None:
+        self.row, self._width = table.new_row(), width
+        self._open: dict[int, float] = {}  # Each stream's first frame.
+        self._closed: list[list[float]] = []
+        self.clear()
 
     @property
-    def oldest(self) -> float:
-        return float(self._recent.centres[0]) if len(self._recent) else -math.inf
+    def newest(self) -> float:
+        return float(self.row["newest"])
 
-    def add(self, time: float, embedding: Bytes, probabilities: Floats) -> None:
-        if time - self.newest >= self._least_step_s:
-            self._recent.add(time, _row(embedding, probabilities))
-            self.newest = time
+    def add(self, stream: int, frame: PastFrame) -> bool:
+        """`remember` one frame."""
+        return remember(self.row.table.rows, self.row.index, stream, *frame)
 
-    def between(self, start: float, end: float) -> list[Frame]:
-        kept = self._recent.between(start, end)
-        rows = self._recent.rows[kept].astype(np.int8)
-        times, said = self._recent.centres[kept].tolist(), rows[:, _SAID].tolist()
-        return list(
-            map(Frame, times, rows[:, _EMBEDDING:], said, (rows[:, _PERCENT] / 100).tolist())
-        )
+    def repeats(self, stream: int, time: float) -> bool:
+        """Whether a frame would begin a stretch at a time that has been seen."""
+        return stream not in self._open and self.has_seen(time, time)
+
+    def begin_stretch(self, stream: int, time: float) -> None:
+        """Note a stretch's first frame. Within a stretch this does nothing."""
+        self._open.setdefault(stream, time)
+
+    def end_stretch(self, stream: int) -> None:
+        if stream in self._open:
+            stretch = [self._open.pop(stream), float(self.row["kept_at"][stream, 0])]
+            self._closed = [*self._closed, stretch][-_MAX_STRETCHES:]
+        self.row["kept_at"][stream] = -math.inf
+
+    def has_seen(self, start: float, end: float) -> bool:
+        """Whether any frame from `start` to `end` has come, though it may be forgotten."""
+        latest = self.row["kept_at"][:, 0].tolist()
+        stretches = [*self._closed, *([first, latest[n]] for n, first in self._open.items())]
+        return any(first <= end and start <= last for first, last in stretches)
+
+    def times(self) -> Floats:
+        """The centres of the frames that are kept, sorted."""
+        return np.unique(self.row["times"][self._filled()])
+
+    def between(self, start: float, end: float) -> list[PastFrame]:
+        """The frames whose centre is in `[start, end)`, in time order."""
+        filled = self._filled()
+        times, first = np.unique(self.row["times"][filled], return_index=True)
+        inside = slice(*times.searchsorted([start, end]))
+        rows = self.row["frames"][filled[first[inside]], : _EMBEDDING + self._width]
+        said, confidences = rows[:, _SAID].tolist(), (rows[:, _PERCENT] / 100).tolist()
+        return list(map(PastFrame, times[inside].tolist(), rows[:, _EMBEDDING:], said, confidences))
+
+    def unsay(self) -> None:
+        """Forget what was said of the frames, as the model has changed."""
+        self.row["frames"][:, :_EMBEDDING] = UNSAID, 0
 
     def clear(self) -> None:
-        self._recent.forget_from(-math.inf)
-        self.newest = -math.inf
+        self.row["added"], self.row["newest"], self.row["kept_at"] = 0, -math.inf, -math.inf
+        self._open, self._closed = {}, []
 
     def snapshot(self) -> State:
-        return self._recent.snapshot()
+        row = self.row.table.rows[self.row.index]
+        rings = [slice(at, at + n) for at, n in zip(_STARTS, self._counts(), strict=True)]
+        width = _EMBEDDING + self._width
+        return {
+            "counters": [row[name].tolist() for name in _COUNTERS],
+            "times": np.concatenate([row["times"][ring] for ring in rings]),
+            "frames": np.concatenate([row["frames"][ring, :width] for ring in rings]),
+            "open": sorted(self._open.items()),
+            "closed": self._closed,
+        }
 
     def restore(self, state: State) -> None:
-        self._recent.restore(state)
-        self.newest = float(self._recent.centres[-1]) if len(self._recent) else -math.inf
+        for name, value in zip(_COUNTERS, state["counters"], strict=True):
+            self.row[name] = value
+        self.row["times"][self._filled()] = state["times"]
+        self.row["frames"][self._filled(), : _EMBEDDING + self._width] = state["frames"]
+        self._open, self._closed = dict(state["open"]), state["closed"]
+
+    def _counts(self) -> list[int]:
+        return list(map(min, self.row["added"].tolist(), _SIZES))
+
+    def _filled(self) -> Ints:
+        counts = self._counts()
+        return np.concatenate([at + np.arange(n) for at, n in zip(_STARTS, counts, strict=True)])
 
 
 @njit(cache=True)
-def _row(embedding: Bytes, probabilities: Floats) -> Bytes:
-    row = np.zeros(_EMBEDDING + len(embedding), np.int8)
-    for k in range(len(probabilities)):
-        if probabilities[k] > probabilities[row[_SAID]]:
-            row[_SAID] = k
-    row[_PERCENT] = int(100 * probabilities[row[_SAID]] + 0.5)
-    for j in range(len(embedding)):
-        row[_EMBEDDING + j] = embedding[j]
-    return row
+def remember(
+    rows: Rows, index: int, stream: int, time: float, embedding: Bytes, said: int, confidence: float
+) -> bool:
+    """Add a frame to a wearer's history. Returns whether it is the one kept for its second."""
+    row = rows[index]
+    added, kept_at = row["added"], row["kept_at"][stream]
+    sparse = _LIVE if time > row["newest"] else _BACKLOG
+    row["newest"] = max(row["newest"], time)
+    if time - kept_at[0] < _DENSE_STEP_S - _JITTER_S:
+        return False
+    rings = 1 if time - kept_at[1] < SPARSE_STEP_S - _JITTER_S else 2
+    for n in range(rings):
+        ring = sparse if n else _DENSE
+        place = _STARTS[ring] + added[ring] % _SIZES[ring]
+        added[ring] += 1
+        kept_at[n] = row["times"][place] = time
+        frame = row["frames"][place]
+        frame[_SAID], frame[_PERCENT] = said, int(100 * confidence + 0.5)
+        for j in range(len(embedding)):
+            frame[_EMBEDDING + j] = embedding[j]
+    if rings == 2:
+        row["since_backlog"] = row["since_backlog"] + 1 if sparse == _LIVE else 0
+        if row["since_backlog"] > _SPARSE_FRAMES:
+            added[_BACKLOG] = 0
+    return True

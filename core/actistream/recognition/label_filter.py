@@ -15,6 +15,7 @@ from actistream.state import State
 _CHANGE_PER_S = 0.55
 _LEAST_SHARE = 1e-3
 _LEAST_MATCH = 0.03
+_UNSAID_MATCH = 0.5
 _REACH = 1.3  # How far a frame may lie from a name's examples and still have that name,
 _REACH_PER_SPREAD = 0.75  # and how much farther if those examples vary.
 _NOVELTY = 0.3
@@ -24,40 +25,50 @@ _UNTAUGHT_FRAMES = 0.1
 
 
 class LabelFilter:
+    """The filter of each of one wearer's streams.
+
+    Args:
+        activities: The model's names.
+        hop_s: The time from one frame to the next, in seconds.
+        examples: What the wearer has taught.
+    """
+
     def __init__(self, activities: tuple[str, ...], hop_s: float, examples: Examples) -> None:
         self._activities, self._examples = activities, examples
         self._change = 1 - (1 - _CHANGE_PER_S) ** hop_s
         self._begin([])
 
-    def name(self, probabilities: Floats, embedding: Bytes) -> tuple[str, float]:
-        """The frame's activity, and the chance that it is right."""
+    def name(self, stream: int, probabilities: Floats, embedding: Bytes) -> tuple[str, float]:
+        """The frame's activity, and the chance that it is right. There must be examples."""
         examples = self._examples
-        if not examples.names:
-            best = int(probabilities.argmax())
-            return self._activities[best], probabilities.item(best)
         if examples.names != self._taught:
             self._begin(examples.names)
-        comparison = examples.compare(embedding, len(probabilities))
-        evidence = _weigh(probabilities, examples.shares(embedding), self._places, *comparison)
-        best, chance = _choose(self._belief, evidence, self._change, probabilities, self._places)
+        if stream not in self._beliefs:
+            self._beliefs[stream] = np.zeros(len(self._taught) + 1)
+        nearest, spread, said = examples.compare(embedding, probabilities)
+        shares = examples.shares(embedding) if len(self._taught) > 1 else np.ones(1)
+        evidence = _weigh(probabilities, shares, self._places, nearest, spread, said)
+        belief = self._beliefs[stream]
+        best, chance = _choose(belief, evidence, self._change, probabilities, self._places)
         return self._names[best], chance
 
-    def end_stretch(self) -> None:
-        self._belief[:] = 0
+    def end_stretch(self, stream: int) -> None:
+        self._beliefs.pop(stream, None)
 
     def snapshot(self) -> State:
-        return {"taught": list(self._taught), "belief": self._belief.copy()}
+        beliefs = [[stream, belief.copy()] for stream, belief in sorted(self._beliefs.items())]
+        return {"taught": list(self._taught), "beliefs": beliefs}
 
     def restore(self, state: State) -> None:
         self._begin(state["taught"])
-        self._belief[:] = state["belief"]
+        self._beliefs = {stream: belief.copy() for stream, belief in state["beliefs"]}
 
     def _begin(self, taught: list[str]) -> None:
         """`_places` has each taught name's place among all names. The model's come first."""
         self._taught = list(taught)
         self._names = list(dict.fromkeys([*self._activities, *taught]))
         self._places = np.array([self._names.index(name) for name in taught], np.int64)
-        self._belief = np.zeros(len(taught) + 1)
+        self._beliefs: dict[int, Floats] = {}
 
 
 @njit(cache=True, error_model="numpy")
@@ -77,11 +88,12 @@ def _weigh(
     evidence, examples = np.empty(len(places) + 1), np.zeros(activities)
     renamed, distance, known = np.zeros(activities), np.inf, False
     for name in range(len(places)):
-        match, count, usual = 0.0, 0.0, 0
+        unsaid = said[name, activities]
+        match, count, usual = _UNSAID_MATCH * unsaid, unsaid, 0
         for k in range(activities):
             match += said[name, k] * probabilities[k]
             count += said[name, k]
-            examples[k] += said[name, k]
+            examples[k] += said[name, k] + unsaid / activities
             usual = k if said[name, k] > said[name, usual] else usual
         evidence[name] = (shares[name] + _LEAST_SHARE) * (match / count + _LEAST_MATCH)
         if places[name] >= activities:

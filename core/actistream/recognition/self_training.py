@@ -1,103 +1,74 @@
-"""Learning without tags: a segment that the network mostly agrees on labels all its frames.
+"""Learning without tags: a wearer's own ways of moving, each with what the network makes of it.
 
-Three things keep a wearer's model from drifting. Pseudo-labels never come from the learner that
-they teach. The learner can change the odds of two activities only so much. And if the result
-strays too often from the frozen model, all that was learned without tags is forgotten.
+Frames are clustered as they come. A cluster keeps the mean of the network's probabilities for its
+frames, which is steadier than those of any one frame, and lends it to later frames nearby. A frame
+far from every cluster, as when the phone is carried in a new way, is left as the network read it.
+Clusters never learn from their own output, so they cannot drift.
 """
-
-from collections import defaultdict
 
 import numpy as np
 from numba import njit
 
-from actistream.evaluation.labels import is_transition
-from actistream.recognition.examples import Examples
-from actistream.recognition.gait_offset import GaitOffset
-from actistream.recognition.history import History
-from actistream.recognition.learners import MakeLearner
-from actistream.recognition.model import Model
-from actistream.recognition.network import Bytes
-from actistream.records import Count, Floats, Ints, Result, Segment
-from actistream.state import State
+from actistream.recognition.network import EMBEDDING_UNIT, Bytes
+from actistream.records import Floats, Floats32
 
-_CAPACITY = 192
-_EXAMPLES_PER_SEGMENT = 12
-_FEWEST_FRAMES = 5
-_MAJORITY = 0.55  # Of a segment's probability.
-_BEYOND_DOUBT = 0.93  # Here the learner is not asked, which spares most frames its cost.
-_LEAST_SHARE = 0.5  # Added to each share, so that the odds change threefold at most.
-_REACH = 1.5
-_DRIFT_FRAMES = 300
-_MAX_DRIFT = 0.25
+CLUSTERS = 32
+
+_FRAMES, _WORTH, _CENTRE = 0, 1, 2
+_JOIN = 1.5
+_REACH = 1.0
+_HALF_TRUST_FRAMES = 5.0
+_REMEMBERED_FRAMES = 100.0
+_OWN_WEIGHT = 0.1
+_WORTH_KEPT = 0.9995
 
 
-class SelfTraining:
-    def __init__(self, model: Model, make_learner: MakeLearner, history: History) -> None:
-        self._model, self._history = model, history
-        self.gait = GaitOffset(model)
-        self._examples = Examples(make_learner, model.network.embedding_width, _CAPACITY)
-        self._drift = 0.0
-
-    def refine(self, probabilities: Floats, embedding: Bytes) -> Floats:
-        """Shift probability among the activities that have examples, if any is near."""
-        examples = self._examples
-        if len(examples.names) < 2 or max(probabilities.tolist()) > _BEYOND_DOUBT:
-            return probabilities
-        nearest = min(examples.compare(embedding, len(probabilities))[0].tolist())
-        if nearest > 2 * _REACH:
-            return probabilities
-        known = np.array([self._model.activities.index(name) for name in examples.names])
-        trust = 1 / (1 + (nearest / _REACH) ** 4)
-        return _shift(probabilities, known, examples.shares(embedding), trust)
-
-    def guard(self, frozen: Floats, refined: Floats) -> list[Result]:
-        """Keep the running share of frames on which the frozen model was overruled in bounds."""
-        overruled = frozen is not refined and bool(frozen.argmax() != refined.argmax())
-        self._drift += (overruled - self._drift) / _DRIFT_FRAMES
-        if self._drift <= _MAX_DRIFT:
-            return []
-        forgotten = Count("pseudo_labels", "forgotten", len(self._examples))
-        self._examples.clear()
-        self.gait.forget()
-        self._drift = 0.0
-        return [forgotten]
-
-    def learn(self, segment: Segment) -> list[Result]:
-        margin_s = self._model.framing.window_s / 2
-        frames = self._history.between(segment.start + margin_s, segment.end - margin_s)
-        if len(frames) < _FEWEST_FRAMES:
-            return []
-        votes: defaultdict[int, float] = defaultdict(float)
-        for frame in frames:
-            votes[frame.said] += frame.confidence / len(frames)
-        winner = max(votes, key=votes.__getitem__)
-        name = self._model.activities[winner]
-        chosen = np.linspace(0, len(frames) - 1, min(len(frames), _EXAMPLES_PER_SEGMENT), dtype=int)
-        if votes[winner] < _MAJORITY or is_transition(name):
-            return [Count("pseudo_labels", "unsure", len(chosen))]
-        for index in chosen:
-            self._examples.add(frames[index], name)
-        return [Count("pseudo_labels", "accepted", len(chosen))]
-
-    def snapshot(self) -> State:
-        return {
-            "gait": self.gait.snapshot(),
-            "examples": self._examples.snapshot(),
-            "drift": self._drift,
-        }
-
-    def restore(self, state: State) -> None:
-        self.gait.restore(state["gait"])
-        self._examples.restore(state["examples"])
-        self._drift = state["drift"]
+def clusters_shape(width: int, activities: int) -> tuple[int, int]:
+    """A wearer's array. A row has a cluster's frames, worth, centre and probabilities."""
+    return CLUSTERS, _CENTRE + width + activities
 
 
-@njit(cache=True, error_model="numpy")
-def _shift(probabilities: Floats, known: Ints, shares: Floats, trust: float) -> Floats:
-    shifted, before, after = probabilities.copy(), 0.0, 1e-300
-    for name, k in enumerate(known):
-        shifted[k] *= (shares[name] + _LEAST_SHARE) ** trust
-        before, after = before + probabilities[k], after + shifted[k]
-    for k in known:
-        shifted[k] *= before / after
-    return shifted
+@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+def refine(clusters: Floats32, embedding: Bytes, probabilities: Floats, spare: Floats) -> bool:
+    """Refine a frame's probabilities in place, and learn from those that the network gave.
+
+    Returns whether the frame joined a cluster, rather than began one.
+    """
+    width, activities = len(embedding), len(probabilities)
+    nearest, least, weakest = 0, np.inf, 0
+    spare[:] = _OWN_WEIGHT / activities
+    for index in range(len(clusters)):
+        cluster = clusters[index]
+        cluster[_WORTH] *= _WORTH_KEPT
+        if cluster[_WORTH] < clusters[weakest, _WORTH]:
+            weakest = index
+        if not cluster[_FRAMES]:
+            continue
+        square = np.float32(0)
+        for j in range(width):
+            square += (cluster[_CENTRE + j] - embedding[j]) ** 2
+        distance = square / (width * EMBEDDING_UNIT**2)
+        if distance < least:
+            nearest, least = index, distance
+        if distance < 6 * _REACH:
+            trust = cluster[_FRAMES] / (cluster[_FRAMES] + _HALF_TRUST_FRAMES)
+            weight = trust * np.exp(-distance / _REACH)
+            for k in range(activities):
+                spare[k] += weight * cluster[_CENTRE + width + k]
+    joined = least <= _JOIN
+    cluster = clusters[nearest if joined else weakest]
+    if not joined:
+        cluster[_FRAMES] = cluster[_WORTH] = 0
+    cluster[_FRAMES] = min(cluster[_FRAMES] + 1, _REMEMBERED_FRAMES)
+    cluster[_WORTH] = min(cluster[_WORTH] + 1, _REMEMBERED_FRAMES)
+    for j in range(width):
+        cluster[_CENTRE + j] += (embedding[j] - cluster[_CENTRE + j]) / cluster[_FRAMES]
+    total = 0.0
+    for k in range(activities):
+        place = _CENTRE + width + k
+        cluster[place] += (probabilities[k] - cluster[place]) / cluster[_FRAMES]
+        probabilities[k] *= spare[k]
+        total += probabilities[k]
+    for k in range(activities):
+        probabilities[k] /= total
+    return joined

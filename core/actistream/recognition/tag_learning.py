@@ -1,91 +1,138 @@
 """Turns a wearer's tags into examples, whether they come early, late, or to correct another."""
 
 import math
+from collections import Counter
 
-from actistream.recognition.base import MAX_ACTIVITIES
-from actistream.recognition.examples import Examples
-from actistream.recognition.history import Frame, History
-from actistream.recognition.recent import LATE_TAG_S
-from actistream.records import Count, Refusal, Result, Tag
+import numpy as np
+
+from actistream.recognition.base import LATE_TAG_S, MAX_ACTIVITIES
+from actistream.recognition.example_log import OPEN_TAG_S, ExampleLog
+from actistream.recognition.history import SPARSE_STEP_S, History, PastFrame
+from actistream.records import Count, End, Floats, Refusal, Result, Tag
 from actistream.state import State
 from actistream.timeline import Timeline
 
-OPEN_TAG_S = 600.0
-"""A tag with no end teaches for this long at most, in case the next one is forgotten."""
 INSISTING_FRAMES = 25
 """Tags that contradict a sure model in its own words are believed after this many frames."""
 
 _SURE = 0.9
 _DOUBT_PER_AGREEMENT = 0.5
+_MAX_AWAITING_BACKLOG = 400
 
 
 class TagLearning:
-    def __init__(self, activities: tuple[str, ...], history: History, examples: Examples) -> None:
+    """The tags that can still teach or be corrected, and the rules by which they do.
+
+    Args:
+        activities: The model's names.
+        history: The frames that a late tag can reach.
+        examples: Where the tagged frames go.
+    """
+
+    def __init__(self, activities: tuple[str, ...], history: History, examples: ExampleLog) -> None:
         self._activities, self._history, self._examples = activities, history, examples
-        self._timeline = Timeline()
         self._insisted: dict[tuple[int, str], float] = {}
+        self._hold([])
 
     def take_tag(self, tag: Tag) -> list[Result]:
         """One that does not teach still ends the tag before it."""
-        self._timeline.forget_before(self._history.oldest)
-        if reason := self._objection(tag):
+        times = self._history.times()
+        self._forget_spent(times)
+        plain = plain_tag(tag)
+        if not tag.deleted and (reason := self._objection(plain, times)):
             return [Refusal(tag, reason)] if tag.teach else []
-        frames = self._history.between(tag.start, math.inf)
-        before = [self._name_at(frame.time) for frame in frames]
-        self._timeline.add(tag._replace(activity=tag.activity if tag.teach else "", place=None))
-        changed = [f for f, old in zip(frames, before, strict=True) if self._name_at(f.time) != old]
-        self._examples.take_back([frame.time for frame in changed])
-        return self.take_frames(changed)
+        if tag.deleted:
+            self._examples.take_back(tag)
+        before = self._timeline
+        self._hold([*self._tags, plain])
+        if not (self.teaching or self._examples.names):
+            return []
 
-    def take_frames(self, frames: list[Frame]) -> list[Result]:
-        outcomes: dict[str, int] = {}
+        def changed(time: float) -> bool:
+            return _lesson(before, time) != _lesson(self._timeline, time)
+
+        until = min((t.start for t in self._tags if t.start > tag.start), default=math.inf)
+        stale = (tag.start <= self._examples.times) & (self._examples.times < until)
+        stale[stale] = list(map(changed, self._examples.times[stale].tolist()))
+        self._examples.remove(stale)
+        frames = self._history.between(tag.start, until)
+        return self.take_frames([frame for frame in frames if changed(frame.time)])
+
+    def take_frames(self, frames: list[PastFrame]) -> list[Result]:
+        """Learn those of the frames that a teaching tag covers."""
+        outcomes: Counter[str] = Counter()
         for frame in frames:
-            if name := self._name_at(frame.time):
-                outcome = "accepted" if self._believes(frame, name) else "doubted"
-                outcomes[outcome] = outcomes.get(outcome, 0) + 1
-                if outcome == "accepted":
-                    self._examples.add(frame, name)
+            if lesson := _lesson(self._timeline, frame.time):
+                believed = self._believes(frame, lesson[0])
+                outcomes["accepted" if believed else "doubted"] += 1
+                if believed:
+                    self._examples.add(frame, *lesson)
         return [Count("frames_taught", *outcome) for outcome in outcomes.items()]
 
-    def teaches_at(self, time: float) -> bool:
-        return len(self._timeline) > 0 and bool(self._name_at(time))
+    def begin_stretch(self, stream: int, time: float) -> None:
+        """Note a stretch's first frame. If that time has been seen, the clock was set back."""
+        if self._history.repeats(stream, time):
+            self._set_clock_back()
+        self._history.begin_stretch(stream, time)
 
-    def set_clock_back(self) -> None:
-        """The tags so far were of the old clock. What they taught stays."""
-        self._timeline = Timeline(
-            tag for tag in self._timeline.intervals() if tag.start > self._history.newest
-        )
-        self._examples.undate()
+    def end_stretch(self, stream: int, end: End) -> None:
+        self._history.end_stretch(stream)
+        if end.reason == "clock_jump":
+            self._set_clock_back()
 
     def snapshot(self) -> State:
         insisted = [[*pair, frames] for pair, frames in self._insisted.items()]
-        return {"timeline": self._timeline.snapshot(), "insisted": insisted}
+        return {**pack_tags(self._tags), "insisted": insisted}
 
     def restore(self, state: State) -> None:
-        self._timeline.restore(state["timeline"])
+        spans, names = state["spans"].tolist(), [state["names"][code] for code in state["codes"]]
+        self._hold([Tag(start, end, name) for (start, end), name in zip(spans, names, strict=True)])
         self._insisted = {(said, name): frames for said, name, frames in state["insisted"]}
 
-    def _objection(self, tag: Tag) -> str | None:
+    def _set_clock_back(self) -> None:
+        """The tags and frames so far were of the old clock. What they taught stays."""
+        self._hold([tag for tag in self._tags if tag.start > self._history.newest])
+        self._examples.undate()
+        self._history.clear()
+
+    def _hold(self, tags: list[Tag]) -> None:
+        self._timeline = Timeline(tags)
+        self._tags: list[Tag] = self._timeline.snapshot()["tags"]
+        self.teaching = any(tag.activity for tag in self._tags)
+        """Whether any tag that is held teaches."""
+
+    def _is_spent(self, tag: Tag, times: Floats) -> bool:
+        """Whether the tag's frames have come, and have been forgotten."""
+        end = tag.end or 0.0
+        first, last = times.searchsorted([tag.start - SPARSE_STEP_S, end + SPARSE_STEP_S])
+        return bool(first == last) and self._history.has_seen(tag.start, end)
+
+    def _forget_spent(self, times: Floats) -> None:
+        """Tags of the past whose frames never came may be for a backlog. The latest are kept."""
+        intervals, newest = self._timeline.intervals(), self._history.newest
+        useful = [not self._is_spent(tag, times) for tag in intervals]
+        past = [n for n, tag in enumerate(intervals) if tag.start < newest - LATE_TAG_S]
+        for n in [n for n in past if useful[n]][:-_MAX_AWAITING_BACKLOG]:
+            useful[n] = False
+        if not all(useful):
+            # A tag stays while it ends one that is useful.
+            ends = [False, *useful]
+            self._hold([tag for n, tag in enumerate(self._tags) if useful[n] or ends[n]])
+
+    def _objection(self, tag: Tag, times: Floats) -> str | None:
         if self._timeline.full:
             return f"the device already has {Timeline.CAPACITY} recent or future tags"
-        if not tag.teach:
+        if not tag.activity:
             return None
-        end = tag.start + OPEN_TAG_S if tag.end is None else tag.end
-        if end < min(self._history.oldest, self._history.newest - LATE_TAG_S):
+        if self._is_spent(tag, times):
             return f"it is too late to teach: only the last {LATE_TAG_S / 60:g} minutes are kept"
-        names = {other.activity for other in self._timeline.intervals() if other.teach}
-        names = names.union(self._examples.names).difference(self._activities)
+        names = {other.activity for other in self._tags}.union(self._examples.names)
+        names -= {"", *self._activities}
         if len(names) >= MAX_ACTIVITIES and tag.activity not in (*names, *self._activities):
             return f"the device already has the most activities of its own, {MAX_ACTIVITIES}"
         return None
 
-    def _name_at(self, time: float) -> str:
-        tag = self._timeline.at(time)
-        if tag is None or (tag.end is None and time - tag.start > OPEN_TAG_S):
-            return ""
-        return tag.activity
-
-    def _believes(self, frame: Frame, name: str) -> bool:
+    def _believes(self, frame: PastFrame, name: str) -> bool:
         """A slip of the finger is rare and short. A real correction is repeated, or lasts."""
         if frame.confidence < _SURE or name not in self._activities:
             return True
@@ -99,3 +146,25 @@ class TagLearning:
         frames = self._insisted.get((frame.said, name), 0.0) + 1
         self._insisted[frame.said, name] = min(frames, 2 * INSISTING_FRAMES)
         return frames > INSISTING_FRAMES
+
+
+def plain_tag(tag: Tag) -> Tag:
+    """The tag as it is held: with an end, and with no name unless it teaches."""
+    end = tag.start + OPEN_TAG_S if tag.end is None else tag.end
+    return Tag(tag.start, end, tag.activity if tag.teach else "", deleted=tag.deleted)
+
+
+def pack_tags(tags: list[Tag]) -> State:
+    """Plain tags in 17 bytes each, however long their names."""
+    names = sorted({tag.activity for tag in tags})
+    return {
+        "spans": np.array([tag[:2] for tag in tags], np.float64),
+        "names": names,
+        "codes": np.array([names.index(tag.activity) for tag in tags], np.uint8),
+    }
+
+
+def _lesson(timeline: Timeline, time: float) -> tuple[str, float] | None:
+    """The name that is taught at `time`, and the start of its tag."""
+    tag = timeline.at(time)
+    return (tag.activity, tag.start) if tag and tag.activity else None

@@ -1,123 +1,204 @@
 """One wearer's recognizer: the fleet's network, then self-training, then what tags have taught."""
 
-import math
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Sequence
+from itertools import repeat
+from typing import Any, Self
 
-from actistream.framing import Framing
-from actistream.recognition.examples import Examples
-from actistream.recognition.gravity import GravityWatch
-from actistream.recognition.history import History
-from actistream.recognition.label_filter import LabelFilter
+import numpy as np
+
+from actistream.recognition.base import DOUBTFUL_CONFIDENCE, UNFAMILIAR, Recognizer
+from actistream.recognition.embedder import Embedder, StarterEmbedders
+from actistream.recognition.fleet import (
+    NO_HISTORY,
+    STATUS,
+    Readings,
+    WearerArrays,
+    read_fleet,
+)
+from actistream.recognition.history import HISTORY
 from actistream.recognition.learners import MakeLearner
 from actistream.recognition.model import Model
-from actistream.recognition.network import Bytes
-from actistream.recognition.self_training import SelfTraining
-from actistream.recognition.tag_learning import TagLearning
-from actistream.records import Activity, End, Floats, Floats32, Frames, Result, Segment, Tag
+from actistream.recognition.self_training import clusters_shape
+from actistream.recognition.teaching import Teaching
+from actistream.records import Activity, Count, End, Frames, Ints, Result, Signal, Tag
 from actistream.state import State
+from actistream.table import Row, Table, join
 
-_TAUGHT_EXAMPLES = 384
-
-
-class _Stateful(Protocol):
-    def snapshot(self) -> State: ...
-
-    def restore(self, state: State) -> None: ...
+_VALUES = "values"
 
 
-@dataclass(frozen=True)
-class Personalised:
-    """A model that each wearer builds on. Without `adapt`, only tags teach."""
+class NetworkRecognition:
+    """A model that each wearer builds on, and the tables that hold the wearers' hot state.
 
-    model: Model
-    make_learner: MakeLearner
-    adapt: bool = True
+    Args:
+        model: The fleet's.
+        make_learner: Gives the river classifier that learns a wearer's tags.
+        adapt: Whether to learn without tags as well.
+    """
 
-    @property
-    def framing(self) -> Framing:
-        return self.model.framing
-
-    @property
-    def fingerprint(self) -> str:
-        """The model's alone: a wearer's examples serve any learner."""
-        return self.model.digest
+    def __init__(self, model: Model, make_learner: MakeLearner, adapt: bool = True) -> None:
+        self.model, self.make_learner, self.adapt = model, make_learner, adapt
+        self.framing, self.min_rate_hz = model.framing, model.min_rate_hz
+        self.label, self.fingerprint = model.label, model.digest
+        self.embedder, self._starters = Embedder.of(model), StarterEmbedders()
+        gaits, features = model.gait_means.shape
+        self.status, self.histories = Table(STATUS), Table(HISTORY)
+        self.clusters = _table_of(*clusters_shape(self.embedder.width, len(model.activities)))
+        self.offsets = _table_of(gaits, features + 1) if gaits else _table_of(1, 1)
+        self.memories = _table_of(2 * len(model.network.blank_memory()) + 1)
+        self._workspace = model.network.workspace()
+        self._names = np.array(model.activities, object)
 
     def recognizer(self) -> "Wearer":
-        return Wearer(self.model, self.make_learner, self.adapt)
+        return Wearer(self)
+
+    def embedder_of(self, digest: str) -> Embedder | None:
+        return self.embedder if digest == self.fingerprint else self._starters.get(digest)
+
+    def read(
+        self, places: list[Ints], frames: Sequence[Frames]
+    ) -> tuple[list[Result], Readings, list[int]]:
+        """The model's labels and readings of each wearer's frames, end to end, and their edges."""
+        model, (*times, values, marks) = self.model, zip(*frames, strict=True)
+        features, edges = join(values)
+        start, end, decided_at = map(np.concatenate, times)
+        doubtful = np.zeros(len(start), bool)
+        for wearer, marked in enumerate(marks):
+            if marked is not None:
+                doubtful[edges[wearer] : edges[wearer + 1]] = marked
+        out = Readings(
+            np.empty((len(start), len(model.activities))),
+            np.empty((len(start), self.embedder.width), np.int8),
+            np.zeros(len(start), bool),
+            np.zeros(len(start), np.int8),
+        )
+        clusters, offsets, memories = (
+            t.rows[_VALUES] for t in (self.clusters, self.offsets, self.memories)
+        )
+        read_fleet(
+            model.network,
+            self._workspace,
+            model.gaits,
+            model.gait_means,
+            model.novelty_limit,
+            self.adapt,
+            WearerArrays(self.status.rows, clusters, offsets, memories, self.histories.rows),
+            np.concatenate(places).repeat(np.diff(edges), axis=0),
+            features,
+            (start + end) / 2,
+            doubtful,
+            out,
+        )
+        names = self._names[out.probabilities.argmax(axis=1)]
+        confidences = out.probabilities.max(axis=1).clip(
+            0, np.where(doubtful, DOUBTFUL_CONFIDENCE, 1)
+        )
+        columns = (column.tolist() for column in (start, end, decided_at, names, confidences))
+        fields = zip(*columns, repeat(self.label))
+        return list(map(tuple.__new__, repeat(Activity), fields)), out, edges.tolist()
 
 
-class Wearer:
+class Wearer(Recognizer):
     """Labels each frame as soon as it is complete, and only then learns from it."""
 
-    def __init__(self, model: Model, make_learner: MakeLearner, adapt: bool) -> None:
-        self._network, self._adapt = model.network, adapt
-        hop_s, width = model.framing.hop_s, model.network.embedding_width
-        self._memory = model.network.blank_memory()
-        self._history = History(hop_s, width)
-        taught = Examples(make_learner, width, _TAUGHT_EXAMPLES)
-        self._lessons = TagLearning(model.activities, self._history, taught)
-        self._naming = LabelFilter(model.activities, hop_s, taught)
-        self._self_training = SelfTraining(model, make_learner, self._history)
-        self._gravity = GravityWatch(model.framing.features)
-        self._parts: dict[str, _Stateful] = {
-            "history": self._history,
-            "taught": taught,
-            "lessons": self._lessons,
-            "naming": self._naming,
-            "self_training": self._self_training,
-            "gravity": self._gravity,
-        }
+    def __init__(self, shared: NetworkRecognition) -> None:
+        self._shared = shared
+        self._status, self._clusters = shared.status.new_row(), shared.clusters.new_row()
+        self._offsets = shared.offsets.new_row()
+        self._memories: dict[int, Row] = {}  # Of each stream that is within a stretch.
+        self._stream = 0
+        self._teaching = Teaching(shared)
+        self._ensemble: State | None = None  # What an ensemble was taught, kept for its return.
+        self._places: Ints | None = None  # None whenever a rare record may have changed them,
+        self._idle = True  # and this with them.
 
-    def push(self, frames: Frames) -> list[Result]:
-        results: list[Result] = []
-        probabilities, embeddings = self._network.read(frames.values, self._memory)
-        for row in range(len(embeddings)):
-            times = frames.start.item(row), frames.end.item(row), frames.decided_at.item(row)
-            results += self._label(times, frames.values[row], probabilities[row], embeddings[row])
+    @classmethod
+    def prepare(cls, recognizers: Sequence[Self], frames: Sequence[Frames]) -> Sequence[Any]:
+        places = [
+            wearer._locate(part) if wearer._places is None else wearer._places
+            for wearer, part in zip(recognizers, frames, strict=True)
+        ]
+        labels, readings, edges = recognizers[0]._shared.read(places, frames)
+        eventful = bool(readings.notices.any())
+        return list(zip(repeat((labels, readings, eventful)), edges, edges[1:], strict=False))
+
+    def push(self, frames: Frames, prepared: Any) -> list[Result]:
+        (labels, readings, eventful), first, last = prepared
+        results: list[Result] = labels[first:last]
+        if self._idle and not eventful:
+            return results
+        results = []
+        for n in range(first, last):
+            if readings.notices[n]:
+                results.append(UNFAMILIAR._replace(active=bool(readings.notices[n] > 0)))
+            doubtful = frames.doubtful is not None and bool(frames.doubtful[n - first])
+            reading = readings.probabilities[n], readings.embeddings[n], readings.kept[n]
+            results += self._teaching.take_frame(self._stream, labels[n], doubtful, *reading)
         return results
 
-    def teach(self, tag: Tag) -> list[Result]:
-        return self._lessons.take_tag(tag)
+    def see(self, signal: Signal) -> None:
+        if not self._idle and self._teaching.taught.signal:
+            self._teaching.taught.signal.see(self._stream, signal)
 
-    def cut(self, segment: Segment) -> list[Result]:
-        return self._self_training.learn(segment) if self._adapt else []
+    def switch(self, stream: int) -> None:
+        self._stream, self._places = stream, None
+
+    def teach(self, tag: Tag) -> list[Result]:
+        results = self._teaching.take_tag(tag)
+        self._places, self._idle = None, self._teaching.idle
+        return results
+
+    def cut(self) -> list[Result]:
+        status = self._shared.status.rows[self._status.index]
+        counts = [Count("pseudo_labels", key, int(status[key])) for key in ("accepted", "unsure")]
+        status["accepted"] = status["unsure"] = 0
+        return [count for count in counts if count.amount]
 
     def flush(self, end: End) -> list[Result]:
-        self._memory[:] = 0
-        self._self_training.gait.end_stretch()
-        self._naming.end_stretch()
+        self._memories.pop(self._stream, None)
+        self._teaching.end_stretch(self._stream, end)
+        self._places = None
         return []
 
     def snapshot(self) -> State:
-        parts = {name: part.snapshot() for name, part in self._parts.items()}
-        return {"memory": self._memory.copy(), **parts}
+        unfamiliar, *counters = self._shared.status.rows[self._status.index].tolist()
+        return {
+            **self._teaching.snapshot(),
+            "fingerprint": self._shared.fingerprint,
+            "ensemble": self._ensemble,
+            "unfamiliar": bool(unfamiliar),
+            "own": {
+                "counters": counters,
+                "clusters": self._clusters[_VALUES].copy(),
+                "offsets": self._offsets[_VALUES].copy(),
+                "memories": [[n, row[_VALUES].copy()] for n, row in sorted(self._memories.items())],
+            },
+        }
 
     def restore(self, state: State) -> None:
-        self._memory[:] = state["memory"]
-        for name, part in self._parts.items():
-            part.restore(state[name])
+        own = state["own"] if state["fingerprint"] == self._shared.fingerprint else {}
+        self._teaching.restore(state)
+        self._ensemble = state["ensemble"]
+        status = state["unfamiliar"], *own.get("counters", (0, 0, 0))
+        self._shared.status.rows[self._status.index] = status
+        self._clusters[_VALUES] = own.get("clusters", 0)
+        self._offsets[_VALUES] = own.get("offsets", 0)
+        for stream, values in own.get("memories", ()):
+            self._memories[stream] = self._shared.memories.new_row()
+            self._memories[stream][_VALUES] = values
+        self._places, self._idle = None, self._teaching.idle
 
-    def _label(
-        self,
-        times: tuple[float, float, float],
-        features: Floats32,
-        frozen: Floats,
-        embedding: Bytes,
-    ) -> list[Result]:
-        results = self._gravity.see(features)
-        said = refined = frozen
-        if self._adapt:
-            said = self._self_training.gait.reread(features, frozen)
-            refined = self._self_training.refine(said, embedding)
-            results += self._self_training.guard(frozen, refined)
-        results.append(Activity(*times, *self._naming.name(refined, embedding)))
+    def _locate(self, frames: Frames) -> Ints:
+        """The wearer's row of `places`, for `read_fleet`."""
+        stream, teaching = self._stream, self._teaching
+        if stream not in self._memories:
+            self._memories[stream] = self._shared.memories.new_row()
+        teaching.begin_stretch(stream, float(frames.start[0] + frames.end[0]) / 2)
+        rows = self._status, self._clusters, self._offsets, self._memories[stream]
+        history = NO_HISTORY if teaching.taught.signal else teaching.history.row.index
+        self._places = np.array([[*(row.index for row in rows), history, stream]], np.int64)
+        return self._places
 
-        centre = (times[0] + times[1]) / 2
-        if centre <= self._history.newest:
-            self._lessons.set_clock_back()
-            self._history.clear()
-        self._history.add(centre, embedding, said)
-        if self._lessons.teaches_at(centre):
-            results += self._lessons.take_frames(self._history.between(centre, math.inf))
-        return results
+
+def _table_of(*shape: int) -> Table:
+    return Table(np.dtype([(_VALUES, "f4", shape)]))

@@ -9,7 +9,10 @@ from actistream.state import State
 
 
 class SegmentVote:
-    """Votes weigh their confidence. Those too old for a cut to reach are kept only as sums."""
+    """The labels of one stream's frames, until a segment takes them.
+
+    Votes weigh their confidence. Those too old for a cut to reach are kept only as sums.
+    """
 
     def __init__(self) -> None:
         self._centres = array("d")
@@ -27,7 +30,7 @@ class SegmentVote:
         if centre - self._centres[0] > 1.25 * MAX_CUT_LAG_S:
             self._count_before(centre - MAX_CUT_LAG_S)
 
-    def label(self, segment: Segment) -> Episode:
+    def label(self, segment: Segment, labelled_by: str) -> Episode:
         """The confidence is the winner's weight per frame. With no frame, the nearest decides."""
         self._count_before(segment.end)
         if self._voters:
@@ -37,13 +40,17 @@ class SegmentVote:
             activity, confidence = self._activities[0] if self._activities else self._last, 0.0
         self._sums, self._voters = {}, 0
         start, end, decided_at = segment[:3]
-        return Episode(start, end, decided_at, activity, confidence, *segment[4:])
+        return Episode(
+            start, end, decided_at, activity, confidence, *segment[4:], labelled_by=labelled_by
+        )
 
     def snapshot(self) -> State:
+        names = {name: code for code, name in enumerate(dict.fromkeys(self._activities))}
         return {
-            "centres": self._centres.tolist(),
-            "confidences": self._confidences.tolist(),
-            "activities": list(self._activities),
+            "centres": self._centres.tobytes(),
+            "confidences": self._confidences.tobytes(),
+            "names": list(names),
+            "codes": list(map(names.__getitem__, self._activities)),
             "sums": dict(self._sums),
             "voters": self._voters,
             "last": self._last,
@@ -52,7 +59,7 @@ class SegmentVote:
     def restore(self, state: State) -> None:
         self._centres = array("d", state["centres"])
         self._confidences = array("d", state["confidences"])
-        self._activities = list(state["activities"])
+        self._activities = [state["names"][code] for code in state["codes"]]
         self._sums, self._voters, self._last = dict(state["sums"]), state["voters"], state["last"]
 
     def _count_before(self, time: float) -> None:

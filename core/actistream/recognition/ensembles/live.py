@@ -1,171 +1,180 @@
 """The ensembles as recognizers for the classifier stage."""
 
-import math
+from typing import Any
 
 import numpy as np
 
-from actistream.features.inertial import INERTIAL
 from actistream.framing import Framing
-from actistream.recognition.base import MAX_ACTIVITIES, Recognizer
+from actistream.recognition.base import DOUBTFUL_CONFIDENCE, UNFAMILIAR, Recognizer
+from actistream.recognition.embedder import Embedder, StarterEmbedders
 from actistream.recognition.ensembles import ENSEMBLES
 from actistream.recognition.ensembles.model import load_ensemble_model
-from actistream.recognition.ensembles.training_log import TrainingLog, storable
+from actistream.recognition.ensembles.training_log import GUESSED, ROW_BYTES, TrainingLog, as_bytes
 from actistream.recognition.ensembles.voting import certain, support
-from actistream.recognition.ensembles.windows import DynamicWindows, FixedWindows, Window
-from actistream.recognition.recent import LATE_TAG_S, RecentFrames
-from actistream.records import (
-    UNKNOWN,
-    Activity,
-    Count,
-    End,
-    Floats32,
-    Frames,
-    Notice,
-    Refusal,
-    Result,
-    Segment,
-    Tag,
-)
+from actistream.recognition.ensembles.windows import DynamicWindows, FixedWindows, Window, Windowing
+from actistream.recognition.history import HISTORY, History, PastFrame
+from actistream.recognition.model import STARTER_MODELS
+from actistream.recognition.parzen import ParzenClassifier
+from actistream.recognition.tag_learning import TagLearning
+from actistream.recognition.taught import TaughtActivities
+from actistream.records import UNKNOWN, Activity, Count, End, Frames, Notice, Result, Signal, Tag
 from actistream.state import State
-from actistream.timeline import Timeline
+from actistream.table import Table
 
 _WAIST_ONLY = Notice(
     "waist_only",
     "this learner has no model for any pocket: it takes the phone to be worn at the waist, as in"
     " HAPT. Pass --model waist to say that it is",
 )
-_NO_GRAVITY = Notice(
-    "no_gravity",
-    "the signal has no gravity, by which this learner tells activities: its labels mean little",
-)
-_WEIGHTLESS_G = 0.3
-_WEIGHTLESS_WINDOWS = 10  # In a row, so that a jump or a fall gives no warning.
 
 
 class EnsembleRecognition:
-    """What all wearers share: the ensemble's make-up, and the rows that it first learns."""
+    """What all wearers share: the ensemble's make-up, and the rows that it first learns.
+
+    Args:
+        name: One of `ENSEMBLES`.
+        model: A starter's name, or the path of an ensembles' model.
+        adapt: Whether to learn without tags as well.
+    """
+
+    min_rate_hz = 20.0
 
     def __init__(self, name: str, model: str, adapt: bool) -> None:
         self.ensemble, self.adapt = ENSEMBLES[name], adapt
         self.cutter = DynamicWindows if self.ensemble.dynamic else FixedWindows
         starts = load_ensemble_model(model)
         self.generic = (starts.dynamic if self.ensemble.dynamic else starts.fixed).draw()
+        self.activities = tuple(sorted(set(self.generic[1])))
         self.framing: Framing = self.cutter.framing
         self.fingerprint = f"{name} {starts.digest}"
-        self.caveats = [_WAIST_ONLY] if model == "anywhere" else []
+        self.label = f"{name}@{starts.digest}"
+        self.caveats = [_WAIST_ONLY] if model in STARTER_MODELS and model != "waist" else []
+        self.histories = Table(HISTORY)
+        self._starters = StarterEmbedders()
+
+    def embedder_of(self, digest: str) -> Embedder | None:
+        return self._starters.get(digest)
 
     def recognizer(self) -> Recognizer:
         return EnsembleWearer(self)
 
 
-class EnsembleWearer:
+class EnsembleWearer(Recognizer):
     """Labels each window, and only then learns it: from its tag, or else by the 99.9% rule."""
 
     def __init__(self, shared: EnsembleRecognition) -> None:
         self._shared = shared
-        self._cutter = shared.cutter()
-        self._lessons = TrainingLog(shared.ensemble.members, shared.generic)
-        self._recent = RecentFrames(FixedWindows.framing.hop_s, len(INERTIAL.names), np.float16)
-        self._tags = Timeline()
-        self._new_names: set[str] = set()
-        self._windows_seen = 0
-        self._weightless = 0
+        self._stream = 0
+        self._cutters: dict[int, Windowing] = {}
+        self._doubted_until: dict[int, float] = {}  # The end of each stream's last doubtful frame.
+        self._log = TrainingLog(shared.ensemble.members, shared.generic)
+        self._history = History(shared.histories, ROW_BYTES)
+        self._tags = TagLearning(shared.activities, self._history, self._log)
+        self._inherited: TaughtActivities | None = None  # What the wearer taught a network.
+        self._warned = self._unfamiliar = False
 
-    def push(self, frames: Frames) -> list[Result]:
-        results: list[Result] = []
-        for start, end, decided_at, values in zip(*frames[:4], strict=True):
-            for window in self._cutter.push(float(start), float(end), values):
+    def push(self, frames: Frames, prepared: Any = None) -> list[Result]:
+        if self._stream not in self._cutters:
+            self._cutters[self._stream] = self._shared.cutter()
+        results: list[Result] = [] if self._warned else [*self._shared.caveats]
+        results += [UNFAMILIAR._replace(active=False)] * self._unfamiliar
+        self._warned, self._unfamiliar = True, False
+        for n, (start, end, decided_at, values) in enumerate(zip(*frames[:4], strict=True)):
+            if frames.doubtful is not None and frames.doubtful[n]:
+                self._doubted_until[self._stream] = float(end)
+            for window in self._cutters[self._stream].push(float(start), float(end), values):
                 results += self._label(window, float(decided_at))
         return results
 
-    def teach(self, tag: Tag) -> list[Result]:
-        if reason := self._objection(tag):
-            return [Refusal(tag, reason)] if tag.teach else []
-        if tag.teach and tag.activity not in self._shared.generic[1]:
-            self._new_names.add(tag.activity)
-        centres = self._recent.centres.tolist()
-        before = [self._taught_at(centre) for centre in centres]
-        self._tags.add(tag)
-        taught = 0
-        for position, centre in enumerate(centres):
-            if (activity := self._taught_at(centre)) == before[position]:
-                continue
-            serial = self._windows_seen - len(centres) + position
-            if activity is None:
-                self._lessons.forget(serial)
-            else:
-                row = self._recent.rows[position].astype(np.float32)
-                self._lessons.learn(serial, row, activity, tagged=True)
-                taught += 1
-        return [Count("frames_taught", "late", taught)] if taught else []
+    def see(self, signal: Signal) -> None:
+        if self._inherited and self._inherited.signal:
+            self._inherited.signal.see(self._stream, signal)
 
-    def cut(self, segment: Segment) -> list[Result]:
-        return []
+    def switch(self, stream: int) -> None:
+        self._stream = stream
+
+    def teach(self, tag: Tag) -> list[Result]:
+        if tag.deleted and self._inherited:
+            self._inherited.examples.take_back(tag)
+            self._inherited = self._inherited if self._inherited.examples.names else None
+        results = self._tags.take_tag(tag)
+        return [r._replace(label="late") if type(r) is Count else r for r in results]
 
     def flush(self, end: End) -> list[Result]:
-        windows = self._cutter.flush()
-        return [result for window in windows for result in self._label(window, end.decided_at)]
+        cutter = self._cutters.pop(self._stream, None)
+        windows = cutter.flush() if cutter else []
+        results = [result for window in windows for result in self._label(window, end.decided_at)]
+        self._tags.end_stretch(self._stream, end)
+        self._doubted_until.pop(self._stream, None)
+        if self._inherited:
+            self._inherited.end_stretch(self._stream)
+        return results
 
     def snapshot(self) -> State:
         return {
-            "cutter": self._cutter.snapshot(),
-            "lessons": self._lessons.snapshot(),
-            "recent": self._recent.snapshot(),
+            "fingerprint": self._shared.fingerprint,
+            "taught": self._inherited.snapshot() if self._inherited else None,
             "tags": self._tags.snapshot(),
-            "new_names": sorted(self._new_names),
-            "windows_seen": self._windows_seen,
-            "weightless": self._weightless,
+            "histories": {},
+            "ensemble": self._log.snapshot(),
+            "unfamiliar": self._unfamiliar,
+            "own": {
+                "cutters": [[n, cutter.snapshot()] for n, cutter in sorted(self._cutters.items())],
+                "doubted_until": sorted(self._doubted_until.items()),
+                "history": self._history.snapshot(),
+                "warned": self._warned,
+            },
         }
 
     def restore(self, state: State) -> None:
-        self._cutter.restore(state["cutter"])
-        self._lessons.restore(state["lessons"])
-        self._recent.restore(state["recent"])
-        self._tags.restore(state["tags"])
-        self._new_names, self._windows_seen = set(state["new_names"]), state["windows_seen"]
-        self._weightless = state["weightless"]
+        shared, taught = self._shared, state["taught"]
+        own = state["own"] if state["fingerprint"] == shared.fingerprint else {}
+        self._tags.restore(state["tags"] | {"insisted": []})
+        if state["ensemble"]:
+            self._log.restore(state["ensemble"])
+        if own:
+            self._history.restore(own["history"])
+        else:
+            self._log.remove(self._log.tag_starts == GUESSED)
+        self._cutters = {stream: shared.cutter() for stream, _ in own.get("cutters", ())}
+        for stream, stored in own.get("cutters", ()):
+            self._cutters[stream].restore(stored)
+        self._doubted_until = dict(own.get("doubted_until", ()))
+        self._warned, self._unfamiliar = own.get("warned", False), state["unfamiliar"]
+        if taught and taught["examples"]["names"]:
+            embedder, hop_s = Embedder.from_state(taught["embedder"]), shared.framing.hop_s
+            self._inherited = TaughtActivities(
+                embedder, shared.fingerprint, shared.activities, hop_s, ParzenClassifier
+            )
+            self._inherited.restore(taught)
 
     def _label(self, window: Window, decided_at: float) -> list[Result]:
-        row = storable(window.row)
-        votes = self._lessons.vote(row)
-        activity = self._shared.ensemble.rule(votes)
+        shared, frame = self._shared, PastFrame(window.centre, as_bytes(window.row), 0, 0.0)
+        votes = self._log.vote(frame.embedding)
+        activity = shared.ensemble.rule(votes)
         verdict = (UNKNOWN, 0.0) if activity is None else (activity, support(votes, activity))
-        results = self._warnings(row)
-        results += [Activity(*span, decided_at, *verdict) for span in window.frames]
-        if (taught := self._taught_at(window.centre)) is not None:
-            self._lessons.learn(self._windows_seen, row, taught, tagged=True)
+        doubtful = self._doubted_until.get(self._stream, -np.inf) > window.centre
+        results: list[Result] = []
+        for start, end in window.frames:
+            name, chance = self._inherited_name(verdict[0], end) or verdict
+            confidence = min(chance, DOUBTFUL_CONFIDENCE) if doubtful else chance
+            results.append(Activity(start, end, decided_at, name, confidence, shared.label))
+        self._tags.begin_stretch(self._stream, window.centre)
+        self._history.add(self._stream, frame)
+        if self._tags.take_frames([frame]):
             results.append(Count("frames_taught", "live", 1))
-        elif self._shared.adapt and (guess := certain(votes)) is not None:
-            self._lessons.learn(self._windows_seen, row, guess, tagged=False)
+        elif shared.adapt and not doubtful and (guess := certain(votes)) is not None:
+            self._log.add(frame, guess, GUESSED)
             results.append(Count("pseudo_labels", "accepted", 1))
-        self._remember(window._replace(row=row))
         return results
 
-    def _warnings(self, row: Floats32) -> list[Result]:
-        notices: list[Result] = [] if self._windows_seen else [*self._shared.caveats]
-        if self._weightless < _WEIGHTLESS_WINDOWS:
-            self._weightless = self._weightless + 1 if math.hypot(*row[:3]) < _WEIGHTLESS_G else 0
-            if self._weightless == _WEIGHTLESS_WINDOWS:
-                notices.append(_NO_GRAVITY)
-        return notices
-
-    def _remember(self, window: Window) -> None:
-        if len(self._recent) and window.centre <= self._recent.centres[-1]:
-            self._recent.forget_from(-math.inf)  # The clock went back, so times no longer tell.
-        self._recent.add(window.centre, window.row)
-        self._windows_seen += 1
-        self._tags.forget_before(window.centre - LATE_TAG_S)
-
-    def _taught_at(self, time: float) -> str | None:
-        tag = self._tags.at(time)
-        return tag.activity if tag and tag.teach else None
-
-    def _objection(self, tag: Tag) -> str | None:
-        if self._tags.full:
-            return f"the device already has {Timeline.CAPACITY} tags waiting for their signal"
-        known = tag.activity in self._new_names or tag.activity in self._shared.generic[1]
-        if tag.teach and not known and len(self._new_names) == MAX_ACTIVITIES:
-            return (
-                f"the device already has {MAX_ACTIVITIES} activities of its own, the most allowed"
-            )
-        return None
+    def _inherited_name(self, said: str, end: float) -> tuple[str, float] | None:
+        """A name that the wearer taught a network, unless the committee gives one of theirs."""
+        taught, activities = self._inherited, self._shared.activities
+        if not (taught and taught.signal and said in (*activities, UNKNOWN)):
+            return None
+        if (embedding := taught.signal.embed(self._stream, end)) is None:
+            return None
+        backing = np.array([said in (name, UNKNOWN) for name in activities])
+        name, chance = taught.filter.name(self._stream, backing / backing.sum(), embedding)
+        return (name, chance) if name in taught.examples.names and name != said else None
