@@ -13,7 +13,7 @@ from numba import njit
 
 from actistream.recognition.base import LATE_TAG_S
 from actistream.recognition.network import Bytes
-from actistream.records import MAX_STREAMS, Floats, Ints
+from actistream.records import MAX_STREAMS, Ints
 from actistream.state import State
 from actistream.table import Rows, Table
 
@@ -77,10 +77,6 @@ class History:
         """`remember` one frame."""
         return remember(self.row.table.rows, self.row.index, stream, *frame)
 
-    def repeats(self, stream: int, time: float) -> bool:
-        """Whether a frame would begin a stretch at a time that has been seen."""
-        return stream not in self._open and self.has_seen(time, time)
-
     def begin_stretch(self, stream: int, time: float) -> None:
         """Note a stretch's first frame. Within a stretch this does nothing."""
         self._open.setdefault(stream, time)
@@ -91,15 +87,15 @@ class History:
             self._closed = [*self._closed, stretch][-_MAX_STRETCHES:]
         self.row["kept_at"][stream] = -math.inf
 
-    def has_seen(self, start: float, end: float) -> bool:
-        """Whether any frame from `start` to `end` has come, though it may be forgotten."""
+    def has_seen(self, start: float, end: float, but: int | None = None) -> bool:
+        """Whether any frame from `start` to `end` has come, `but` in that stream's open stretch."""
         latest = self.row["kept_at"][:, 0].tolist()
-        stretches = [*self._closed, *([first, latest[n]] for n, first in self._open.items())]
-        return any(first <= end and start <= last for first, last in stretches)
+        growing = ([first, latest[n]] for n, first in self._open.items() if n != but)
+        return any(first <= end and start <= last for first, last in [*self._closed, *growing])
 
-    def times(self) -> Floats:
+    def times(self) -> list[float]:
         """The centres of the frames that are kept, sorted."""
-        return np.unique(self.row["times"][self._filled()])
+        return sorted(self.row["times"][self._filled()].tolist())
 
     def between(self, start: float, end: float) -> list[PastFrame]:
         """The frames whose centre is in `[start, end)`, in time order."""

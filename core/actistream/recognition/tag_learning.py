@@ -1,6 +1,7 @@
 """Turns a wearer's tags into examples, whether they come early, late, or to correct another."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from actistream.recognition.base import LATE_TAG_S, MAX_ACTIVITIES
 from actistream.recognition.example_log import OPEN_TAG_S, ExampleLog
 from actistream.recognition.history import SPARSE_STEP_S, History, PastFrame
-from actistream.records import Count, End, Floats, Refusal, Result, Tag
+from actistream.records import Count, Refusal, Result, Tag
 from actistream.state import State
 from actistream.timeline import Timeline
 
@@ -69,16 +70,12 @@ class TagLearning:
                     self._examples.add(frame, *lesson)
         return [Count("frames_taught", *outcome) for outcome in outcomes.items()]
 
-    def begin_stretch(self, stream: int, time: float) -> None:
-        """Note a stretch's first frame. If that time has been seen, the clock was set back."""
-        if self._history.repeats(stream, time):
+    def expect(self, stream: int, time: float) -> None:
+        """Note a frame before the history takes it. If its time has been seen, the clock was set
+        back. Frames that follow it without a break need this only while behind the newest."""
+        if self._history.has_seen(time, time, but=stream):
             self._set_clock_back()
         self._history.begin_stretch(stream, time)
-
-    def end_stretch(self, stream: int, end: End) -> None:
-        self._history.end_stretch(stream)
-        if end.reason == "clock_jump":
-            self._set_clock_back()
 
     def snapshot(self) -> State:
         insisted = [[*pair, frames] for pair, frames in self._insisted.items()]
@@ -101,13 +98,15 @@ class TagLearning:
         self.teaching = any(tag.activity for tag in self._tags)
         """Whether any tag that is held teaches."""
 
-    def _is_spent(self, tag: Tag, times: Floats) -> bool:
+    def _is_spent(self, tag: Tag, times: list[float]) -> bool:
         """Whether the tag's frames have come, and have been forgotten."""
-        end = tag.end or 0.0
-        first, last = times.searchsorted([tag.start - SPARSE_STEP_S, end + SPARSE_STEP_S])
-        return bool(first == last) and self._history.has_seen(tag.start, end)
+        if not times or tag.start > times[-1]:
+            return False
+        start, end = tag.start, tag.end or 0.0
+        kept = bisect_left(times, end + SPARSE_STEP_S) - bisect_left(times, start - SPARSE_STEP_S)
+        return not kept and self._history.has_seen(start, end)
 
-    def _forget_spent(self, times: Floats) -> None:
+    def _forget_spent(self, times: list[float]) -> None:
         """Tags of the past whose frames never came may be for a backlog. The latest are kept."""
         intervals, newest = self._timeline.intervals(), self._history.newest
         useful = [not self._is_spent(tag, times) for tag in intervals]
@@ -119,7 +118,7 @@ class TagLearning:
             ends = [False, *useful]
             self._hold([tag for n, tag in enumerate(self._tags) if useful[n] or ends[n]])
 
-    def _objection(self, tag: Tag, times: Floats) -> str | None:
+    def _objection(self, tag: Tag, times: list[float]) -> str | None:
         if self._timeline.full:
             return f"the device already has {Timeline.CAPACITY} recent or future tags"
         if not tag.activity:

@@ -8,7 +8,7 @@ from actistream.recognition.history import History, PastFrame
 from actistream.recognition.network import Bytes
 from actistream.recognition.tag_learning import TagLearning, plain_tag
 from actistream.recognition.taught import TaughtActivities
-from actistream.records import Activity, End, Floats, Result, Tag
+from actistream.records import Activity, Floats, Result, Tag
 from actistream.state import State
 
 if TYPE_CHECKING:
@@ -25,12 +25,26 @@ class Teaching:
         self._shared = shared
         self._earlier: tuple[Embedder, History] | None = None
         """The history from before a change of model, while a late tag may still be for it."""
+        self._behind = False  # Such a stream may run into time that has been seen.
         self._use(shared.embedder)
 
     @property
     def idle(self) -> bool:
         """Whether frames can do without `take_frame`."""
-        return not (self.taught.examples.names or self._tags.teaching or self.taught.signal)
+        return not (self.taught.examples.names or self._tags.teaching or self.fills_history)
+
+    def expect(self, stream: int, time: float) -> None:
+        """Note the first frame after a tag, an end, a switch or a restore."""
+        if self._earlier and self._earlier[1].has_seen(time, time, but=stream):
+            self._earlier = None
+        self._behind = time <= self.history.newest
+        if not self.fills_history:
+            self._tags.expect(stream, time)
+
+    @property
+    def fills_history(self) -> bool:
+        """Whether `take_frame` adds frames to the history, and the fleet's kernel must not."""
+        return self._behind or self.taught.signal is not None
 
     def take_frame(
         self,
@@ -61,7 +75,8 @@ class Teaching:
             name, chance = taught.filter.name(stream, probabilities, place)
             chance = min(chance, DOUBTFUL_CONFIDENCE) if doubtful else chance
             label = Activity(*label[:3], name, chance, label.labelled_by)
-        if taught.signal:
+        if self.fills_history:
+            self._tags.expect(stream, frame.time)
             kept = self.history.add(stream, frame)
         return [label, *self._tags.take_frames([frame])] if kept else [label]
 
@@ -79,16 +94,9 @@ class Teaching:
                 self._earlier = earlier
         return results
 
-    def begin_stretch(self, stream: int, time: float) -> None:
-        if self._earlier and self._earlier[1].repeats(stream, time):
-            self._earlier = None
-        self._tags.begin_stretch(stream, time)
-
-    def end_stretch(self, stream: int, end: End) -> None:
+    def end_stretch(self, stream: int) -> None:
         self.taught.end_stretch(stream)
-        self._tags.end_stretch(stream, end)
-        if end.reason == "clock_jump":
-            self._earlier = None
+        self.history.end_stretch(stream)
         if self._earlier:
             self._earlier[1].end_stretch(stream)
 

@@ -156,7 +156,7 @@ class Wearer(Recognizer):
 
     def flush(self, end: End) -> list[Result]:
         self._memories.pop(self._stream, None)
-        self._teaching.end_stretch(self._stream, end)
+        self._teaching.end_stretch(self._stream)
         self._places = None
         return []
 
@@ -193,9 +193,10 @@ class Wearer(Recognizer):
         stream, teaching = self._stream, self._teaching
         if stream not in self._memories:
             self._memories[stream] = self._shared.memories.new_row()
-        teaching.begin_stretch(stream, float(frames.start[0] + frames.end[0]) / 2)
+        teaching.expect(stream, float(frames.start[0] + frames.end[0]) / 2)
         rows = self._status, self._clusters, self._offsets, self._memories[stream]
-        history = NO_HISTORY if teaching.taught.signal else teaching.history.row.index
+        history = NO_HISTORY if teaching.fills_history else teaching.history.row.index
+        self._idle = teaching.idle
         self._places = np.array([[*(row.index for row in rows), history, stream]], np.int64)
         return self._places
 

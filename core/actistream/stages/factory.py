@@ -38,7 +38,7 @@ class StageFactory:
         self.stages: dict[str, Callable[[], Stage]] = {
             "framer": lambda: Framer(streams),
             "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
-            "classifier": lambda: Classifier(recognition.recognizer()),
+            "classifier": lambda: Classifier(recognition),
             "routine": RoutineStage,
             "evaluator": Evaluator,
         }

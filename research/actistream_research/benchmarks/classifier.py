@@ -33,7 +33,7 @@ def measure(model: str, learner: str, adapt: bool, teach: bool) -> tuple[float, 
             lesson = [tag._replace(activity=f"my {tag.activity}", teach=True)] * teach
             due[int(end) + 4] = [Segment(tag.start, end, end, end, (), "", 0.0), *lesson]
         signal = recording.samples.values.astype(np.float32)
-        phones.append((Classifier(recognition.recognizer()), signal, due))
+        phones.append((Classifier(recognition), signal, due))
 
     warm_up_s = SECONDS // 5
     for second in range(SECONDS):

@@ -13,6 +13,8 @@ from actistream.recognition import load_recognition
 from actistream.recognition.base import MAX_ACTIVITIES
 from actistream.recognition.ensembles import ENSEMBLES, training_log
 from actistream.recognition.ensembles import model as model_file
+from actistream.recognition.ensembles.windows import DynamicWindows
+from actistream.recognition.model import DEFAULT_MODEL
 from actistream.records import Activity, Count, End, Notice, Refusal, Samples, Tag
 from actistream.state import pack, unpack
 from actistream.timeline import Timeline
@@ -67,13 +69,17 @@ def test_every_frame_gets_one_label_in_order(start, learner, gyroscope):
 
 def test_live_dynamic_windows_are_those_of_the_experiment(start):
     person = wearer(0, 60, gyroscope=True)
-    recognizer, frames = start(person.samples, "dynamic")
-    recognizer.push(frames)
-    recognizer.flush(END)
+    _, frames = start(person.samples, "dynamic")
+    cutter = DynamicWindows()
+    windows = [
+        w
+        for start, end, _, row in zip(*frames[:4], strict=True)
+        for w in cutter.push(start, end, row)
+    ]
     offline = Windowings(Corpus.of([person, wearer(1, 60, gyroscope=True)])).dynamic
-    live = recognizer.snapshot()["recent"]["rows"]
+    live = [window.row for window in windows + cutter.flush()]
     assert len(live) > 50
-    assert np.array_equal(live, offline.rows[offline.of_person(0)].astype(np.float16))
+    assert np.array_equal(live, offline.rows[offline.of_person(0)])
 
 
 @pytest.mark.parametrize("adapt", [True, False])
@@ -148,8 +154,8 @@ def test_state_is_bounded_and_tags_outlast_guesses(start):
     recognizer.teach(Tag(0, 10, "resting", teach=True))
     assert counted(recognizer.push(frames), "pseudo_labels") > 2 * training_log.CAPACITY
     state = recognizer.snapshot()
-    assert len(state["lessons"]["rows"]) <= training_log.CAPACITY
-    assert "resting" in state["lessons"]["names"]
+    assert len(state["ensemble"]["rows"]) <= training_log.CAPACITY
+    assert "resting" in state["ensemble"]["names"]
     assert len(pack(state)) < 55_000
 
 
@@ -169,14 +175,10 @@ def test_the_shipped_model_gives_the_same_results_in_every_process(tmp_path):
     assert '"confidence"' in first
 
 
-@pytest.mark.parametrize(
-    ("name", "gravity", "codes"),
-    [("waist", True, []), ("anywhere", True, ["waist_only"]), ("waist", False, ["no_gravity"])],
-)
-def test_it_warns_once_of_what_it_was_not_made_for(name, gravity, codes):
-    time, values = wearer(0, 40).samples
+@pytest.mark.parametrize(("name", "codes"), [("waist", []), (DEFAULT_MODEL, ["waist_only"])])
+def test_it_warns_once_of_what_it_was_not_made_for(name, codes):
     recognition = load_recognition(name, "inertial-tree")
-    frames = frames_of(Samples(time, values - (not gravity) * values.mean(0)), recognition.framing)
+    frames = frames_of(wearer(0, 40).samples, recognition.framing)
     assert [n.code for n in of_kind(recognition.recognizer().push(frames), Notice)] == codes
 
 

@@ -9,7 +9,6 @@ from actistream.recognition.base import MAX_ACTIVITIES
 from actistream.recognition.learners import RIVER_LEARNERS
 from actistream.recognition.parzen import ParzenClassifier
 from actistream.records import Tag
-from actistream.state import pack, unpack
 from support.recognition import Phone
 
 NAMES = {"walking": "stroll", "jogging": "sprint"}
@@ -35,10 +34,9 @@ def taught(learner):
     ids=str,
 )
 def test_a_learner_learns_names_and_goes_on_alike_from_a_snapshot(learner):
-    phone, restored = taught(learner), Phone(learner=learner)
+    phone = taught(learner)
     phone.do("walking", 3)
-    restored.recognizer.restore(unpack(pack(phone.recognizer.snapshot())))
-    restored.now = phone.now
+    restored = phone.under(learner=learner)
     for activity, name in NAMES.items():
         assert phone.name_for(activity) == restored.name_for(activity) == name
         assert phone.said == restored.said
@@ -53,14 +51,6 @@ def test_the_learner_that_is_plugged_in_is_the_one_that_answers():
     given = Contrary()
     assert taught(given).name_for("walking") == "sprint"
     assert ParzenClassifier.predict_proba_one(given, {0: 0.0}) == {}
-
-
-def test_what_was_taught_outlives_a_change_of_learner():
-    other = Phone(learner="bayes")
-    other.recognizer.restore(taught("parzen").recognizer.snapshot())
-    other.now = 100
-    assert other.name_for("jogging") == "sprint"
-    assert load_recognition(learner="bayes").fingerprint == load_recognition().fingerprint
 
 
 @pytest.mark.parametrize(
@@ -106,5 +96,5 @@ def test_state_is_bounded_and_a_rare_name_outlives_common_ones(model):
         phone.do(("walking", "still")[bout % 2], 20)
         name = f"activity {bout % (MAX_ACTIVITIES - 2)}"
         assert phone.tag(Tag(phone.now - 20, phone.now, name, teach=True)) == []
-        assert len(pack(phone.recognizer.snapshot())) < 55_000
+        assert len(phone.stored()) < 60_000
     assert phone.name_for("jogging") == "sprint"

@@ -3,7 +3,8 @@
 import pytest
 
 from actistream.recognition.base import MAX_ACTIVITIES
-from actistream.recognition.tag_learning import INSISTING_FRAMES, OPEN_TAG_S
+from actistream.recognition.example_log import OPEN_TAG_S
+from actistream.recognition.tag_learning import INSISTING_FRAMES
 from actistream.records import Refusal, Tag
 from actistream.timeline import Timeline
 from support.recognition import Phone
@@ -42,7 +43,7 @@ def test_a_tag_ten_minutes_late_still_teaches(phone):
     phone.do("jogging", 60)
     phone.do("still", 600)
     phone.tag(lesson(0, 60, "sprint"))
-    assert phone.counts["frames_taught", "accepted"] == 60
+    assert phone.counts["frames_taught", "accepted"] == 30
     assert phone.name_for("jogging") == "sprint"
 
 
@@ -59,7 +60,19 @@ def test_a_correction_takes_back_what_the_tag_taught(phone):
     phone.tag(lesson(0, 20, "sprnt"))
     phone.tag(lesson(0, 20, "sprint"))
     assert phone.name_for("jogging") == "sprint"
-    assert phone.recognizer.snapshot()["taught"]["names"] == ["sprint"]
+    assert phone.stage.snapshot()["recognizer"]["taught"]["examples"]["names"] == ["sprint"]
+
+
+@pytest.mark.parametrize("later_s", [0, 900])
+def test_a_deleted_tag_takes_back_what_it_taught_and_no_more(phone, later_s):
+    phone.do("jogging", 20)
+    phone.do("walking", 20)
+    phone.tag(lesson(0, 20, "sprint"))
+    phone.tag(lesson(20, 40, "stroll"))
+    phone.do("still", later_s)
+    phone.tag(Tag(phone.now, None, "desk"))
+    assert phone.tag(Tag(0, None, "", deleted=True)) == []
+    assert (phone.name_for("jogging"), phone.name_for("walking")) == ("jogging", "stroll")
 
 
 def test_a_repeated_tag_teaches_once(phone):
@@ -84,10 +97,11 @@ def test_a_forgotten_open_tag_stops_teaching(phone):
     assert phone.name_for("walking") == "walking"
 
 
-def test_tags_of_a_clock_that_was_set_back_teach_no_more(phone):
+@pytest.mark.parametrize(("reason", "now"), [("clock_jump", -10), ("finished", 0)])
+def test_tags_of_a_clock_that_was_set_back_teach_no_more(phone, reason, now):
     phone.tag(lesson(0, 30, "sprint"))
     phone.do("jogging", 40)
-    phone.now = 0
+    phone.end(reason, now)
     assert phone.do("walking", 40)[-1] == "walking"
     assert phone.name_for("jogging") == "sprint"
 

@@ -104,7 +104,7 @@ class EnsembleWearer(Recognizer):
         cutter = self._cutters.pop(self._stream, None)
         windows = cutter.flush() if cutter else []
         results = [result for window in windows for result in self._label(window, end.decided_at)]
-        self._tags.end_stretch(self._stream, end)
+        self._history.end_stretch(self._stream)
         self._doubted_until.pop(self._stream, None)
         if self._inherited:
             self._inherited.end_stretch(self._stream)
@@ -159,7 +159,7 @@ class EnsembleWearer(Recognizer):
             name, chance = self._inherited_name(verdict[0], end) or verdict
             confidence = min(chance, DOUBTFUL_CONFIDENCE) if doubtful else chance
             results.append(Activity(start, end, decided_at, name, confidence, shared.label))
-        self._tags.begin_stretch(self._stream, window.centre)
+        self._tags.expect(self._stream, window.centre)
         self._history.add(self._stream, frame)
         if self._tags.take_frames([frame]):
             results.append(Count("frames_taught", "live", 1))
