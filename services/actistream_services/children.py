@@ -48,6 +48,11 @@ class Child:
         self._release_watcher()
         return False
 
+    @property
+    def exit_code(self) -> int | None:
+        """Negative if a signal ended it, and None while it runs."""
+        return self._process.poll()
+
     def last_lines(self, count: int = 8) -> str:
         return "\n".join(self.log.read_text(errors="replace").splitlines()[-count:])
 

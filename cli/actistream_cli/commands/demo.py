@@ -13,7 +13,7 @@ from actistream.stages import Settings, StageFactory
 from actistream_cli.demo.board import Board, without_accuracy
 from actistream_cli.demo.over_kafka import GatewayLink
 from actistream_cli.demo.plan import Plan
-from actistream_cli.demo.run import Interrupted, cleaning_up, follow, start
+from actistream_cli.demo.run import follow, start
 from actistream_cli.demo.view import showing
 from actistream_cli.options.base import option, option_group
 from actistream_cli.options.kafka import KAFKA_FLAGS
@@ -22,6 +22,7 @@ from actistream_cli.options.read import with_read_options
 from actistream_cli.output.json_line import result_line
 from actistream_cli.output.results import print_results
 from actistream_cli.reading import read_fleet
+from actistream_cli.supervisor.signals import Interrupted, cleaning_up
 from actistream_replay.fleet import simulated_fleet
 from actistream_replay.producer import Playback
 from actistream_replay.readers import ReadOptions
@@ -44,7 +45,7 @@ _CLUSTER_FLAGS = KAFKA_FLAGS | {
     "broker": "Use this cluster, as host:port, and start no Kafka.",
     "topic-prefix": "Use these topics, and keep them. Otherwise the demo removes what it made.",
 }
-_DOOR_FLAGS = {
+_GATEWAY_FLAGS = {
     "host": "The gateway's address. 0.0.0.0 lets real phones in.",
     "https-cert": "PEM file of the gateway's certificate, which a phone's browser insists on.",
     "https-key": "PEM file of the certificate's key.",
@@ -53,12 +54,12 @@ _SPEED_HELP = f"Times faster than real time; 0 is flat out. {_SPEED}, or 0 with 
 
 
 @option_group("kafka", _Cluster, "Kafka", _CLUSTER_FLAGS)
-@option_group("door", GatewayLink, "Gateway", _DOOR_FLAGS)
+@option_group("gateway", GatewayLink, "Gateway", _GATEWAY_FLAGS)
 @with_read_options
 @with_settings
 def command(
     kafka: KafkaSettings,
-    door: GatewayLink,
+    gateway: GatewayLink,
     settings: Settings,
     reading: ReadOptions,
     files: Annotated[
@@ -92,7 +93,7 @@ def command(
     board = Board(plan)
     try:
         with cleaning_up() as stack:
-            transport = start(stack, plan, kafka, door, _say, warn)
+            transport = start(stack, plan, kafka, gateway, _say, warn)
             with showing(board, err if once else out) as show:
                 results = follow(plan, transport, board, show)
     except Interrupted as interrupted:

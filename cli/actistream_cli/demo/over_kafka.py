@@ -1,6 +1,5 @@
 """A worker and a replay on real Kafka, with the results read back from the topics."""
 
-import tempfile
 import time
 import uuid
 from collections.abc import Iterable
@@ -13,7 +12,7 @@ from typing import Any, Final
 
 from actistream.errors import ActistreamError
 from actistream_cli.demo.plan import Arrival, Plan, Say
-from actistream_cli.demo.services import Service
+from actistream_cli.supervisor.supervisor import Supervisor
 from actistream_replay.messages import results_from
 from actistream_replay.producer import replay
 from actistream_schemas import RejectMessage
@@ -65,22 +64,22 @@ class OverKafka:
         self._stack, self._plan, self._kafka, self._warn = stack, plan, kafka, warn
         self._kept = kept
         self._suffix = f"-{uuid.uuid4().hex[:8]}" if kept else ""
-        self._logs = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="actistream-")))
-        self._services: dict[str, Service] = {}
+        self._supervisor = Supervisor(stack, kafka)
 
     def start_worker(self, broker: LocalBroker | None = None) -> None:
         """A local `broker` need not have started yet, and is watched from now on."""
-        self._broker = broker
+        if broker:
+            self._supervisor.watch_broker(broker)
         options = asdict(self._plan.settings) | {"log_format": "text"}
         if self._plan.once:
             # However slow the replay, only its own end markers may close an episode.
             options |= {"silence_s": _DAY_S, "idle_s": _DAY_S}
-        port = 0 if self._plan.once else 9464
-        self._start("Metrics", "worker", options, port, broker.port if broker else 0)
+        self._start("worker", options | {"port": 0 if self._plan.once else 9464})
 
-    def start_the_rest(self, door: GatewayLink) -> None:
+    def start_the_rest(self, gateway: GatewayLink) -> None:
         """The replay does not wait for the worker, which so finds an episode on its first fetch."""
         ensure_topics(self._kafka)
+        self._supervisor.release()
         t = self._kafka.topics
         outputs = [t.activities, t.episodes, t.routines, t.scores, t.rejects]
         since = time.time() if self._kept else None
@@ -88,14 +87,13 @@ class OverKafka:
         self._replayed = self._start_replay()
         self._heard_at = time.monotonic()
         if not self._plan.once:
-            self._start("Live page", "live", {}, 8090)
-            self._start("Gateway", "gateway", asdict(door), 8080)
+            history = {"database": self._supervisor.logs / "history.db"}
+            self._start("live", history | {"port": 8090})
+            self._start("gateway", asdict(gateway) | {"port": 8080})
+            self._start("history", history)
 
     def poll(self) -> list[Arrival]:
-        if self._broker:
-            self._broker.check()
-        for service in self._services.values():
-            service.check()
+        self._supervisor.check()
         replaying = not self._replayed.done()
         if not replaying:
             self._replayed.result()
@@ -111,18 +109,10 @@ class OverKafka:
         return self._arrivals(self._reader.to_end(await_open=True))
 
     def addresses(self) -> dict[str, str]:
-        kafka = f"{self._kafka.broker}, topics {self._kafka.topic_prefix}.*"
-        urls = {title: url for title, service in self._services.items() if (url := service.url)}
-        if "Metrics" in urls:
-            urls["Metrics"] += "/metrics"
-        return {"Kafka": kafka, **urls}
+        return self._supervisor.addresses()
 
-    def _start(
-        self, title: str, command: str, options: dict[str, Any], port: int, after_port: int = 0
-    ) -> None:
-        service = Service(command, asdict(self._kafka) | options, port, self._logs, after_port)
-        self._stack.callback(service.stop, _DRAIN_S if self._kept else 0)
-        self._services[title] = service
+    def _start(self, command: str, options: dict[str, Any]) -> None:
+        self._supervisor.add(command, options, grace_s=_DRAIN_S if self._kept else 0, movable=True)
 
     def _start_replay(self) -> Future[int]:
         fleet = {name + self._suffix: recording for name, recording in self._plan.fleet.items()}

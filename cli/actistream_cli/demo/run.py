@@ -1,9 +1,8 @@
-"""Choosing how the demo runs, following it, and stopping all of it however it ends."""
+"""Choosing how the demo runs, and following it."""
 
-import signal
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 from actistream.errors import ActistreamError
@@ -17,38 +16,8 @@ from actistream_services.kafka.local_broker import LocalBroker
 from actistream_services.kafka.settings import KafkaSettings
 
 
-class Interrupted(BaseException):
-    """Ctrl-C, SIGTERM or a closed terminal."""
-
-    def __init__(self, number: int) -> None:
-        self.exit_code = 128 + number
-
-
-@contextmanager
-def cleaning_up() -> Iterator[ExitStack]:
-    """A stack that is unwound on a signal too, and that no further signal can interrupt."""
-    closing = False
-
-    def interrupt(number: int, _: object) -> None:
-        nonlocal closing
-        if not closing:
-            closing = True
-            raise Interrupted(number)
-
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # else it runs under nohup
-        numbers.append(signal.SIGHUP)
-    with ExitStack() as stack:
-        for number in numbers:
-            stack.callback(signal.signal, number, signal.signal(number, interrupt))
-        try:
-            yield stack
-        finally:
-            closing = True
-
-
 def start(
-    stack: ExitStack, plan: Plan, kafka: KafkaSettings, door: GatewayLink, say: Say, warn: Say
+    stack: ExitStack, plan: Plan, kafka: KafkaSettings, gateway: GatewayLink, say: Say, warn: Say
 ) -> Transport:
     """On the cluster that `kafka` names, else on a local broker, else in this process."""
     if kafka.broker:
@@ -71,7 +40,7 @@ def start(
             parts.close()
             warn(f"there is no Kafka, so the same stages run in-process, with no servers. {error}")
             return InProcess(plan)
-    transport.start_the_rest(door)
+    transport.start_the_rest(gateway)
     return transport
 
 

@@ -24,31 +24,37 @@ def option_group(
     `flags` maps each flag to its help. Types and defaults are those of `build`'s parameters.
     """
     hints, defaults = get_type_hints(build), inspect.signature(build).parameters
-    added = []
+    options = {}
     for flag, text in flags.items():
         name = flag.split("/")[0].replace("-", "_")
-        added.append(
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=defaults[name].default,
-                annotation=Annotated[hints[name], option(flag, text, rich_help_panel=panel)],
-            )
-        )
+        annotation = Annotated[hints[name], option(flag, text, rich_help_panel=panel)]
+        options[name] = annotation, defaults[name].default
+    return lambda command: with_options(command, options, {parameter: build})
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def run(**values: Any) -> None:
-            group = build(**{option.name: values.pop(option.name) for option in added})
-            command(**values, **{parameter: group})
 
-        own = inspect.signature(command).parameters.values()
-        parameters = [p for p in own if p.name != parameter] + added
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {p.name: p.annotation for p in parameters}
-        return run
+def with_options(
+    command: Command,
+    options: dict[str, tuple[Any, Any]],
+    builders: dict[str, Callable[..., object]],
+) -> Command:
+    """Add `options`, each an annotation and a default, that the command does not take itself.
 
-    return decorate
+    Its parameters that `builders` names are built from their values.
+    """
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        given = {name: values.pop(name) for name in options}
+        command(**values, **{name: build(**given) for name, build in builders.items()})
+
+    own = inspect.signature(command).parameters.values()
+    parameters = [p for p in own if p.name not in builders] + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for name, (kind, default) in options.items()
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
 
 
 def show_switches_bare(command: Any, ctx: Any) -> None:

@@ -1,6 +1,7 @@
 """The options of every command that talks to Kafka."""
 
-from actistream_cli.options.base import option_group
+from actistream_cli.options.base import Command, option_group
+from actistream_cli.options.data_dir import with_data_dir
 from actistream_services.kafka.settings import KafkaSettings
 
 KAFKA_FLAGS = {
@@ -15,4 +16,7 @@ KAFKA_FLAGS = {
     "tls-key": "PEM file of this client's key.",
 }
 
-with_kafka = option_group("kafka", KafkaSettings, "Kafka", KAFKA_FLAGS)
+
+def with_kafka(command: Command) -> Command:
+    """Give a command its `kafka`, from these flags or from the server that `--data-dir` names."""
+    return with_data_dir(option_group("kafka", KafkaSettings, "Kafka", KAFKA_FLAGS)(command))

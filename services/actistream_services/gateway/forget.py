@@ -1,9 +1,11 @@
 """Erasing a device: its entry in the registry, and what the workers know of its wearer."""
 
 import asyncio
+import time
 
 from actistream.errors import ActistreamError
 from actistream_schemas import ForgetMessage
+from actistream_schemas.outputs import forgotten_notice
 from actistream_services.gateway.registry import Registry, check_name
 from actistream_services.gateway.writer import Writer
 from actistream_services.kafka.admin import describe_topics
@@ -14,15 +16,18 @@ def forget_device(name: str, registry: Registry, kafka: KafkaSettings) -> bool:
     """Say whether it was registered. One that writes to Kafka directly need not be."""
     check_name(name)
     topic = kafka.topics.samples
-    if topic not in {found.name for found in describe_topics(kafka)}:
+    existing = {found.name for found in describe_topics(kafka)}
+    if topic not in existing:
         raise ActistreamError(
             f"Kafka at {kafka.broker} has no topic {topic}, so nothing was forgotten. "
             "Check --topic-prefix."
         )
     # The token goes first, so that no samples follow the request.
     registered = registry.remove(name)
-    request = (topic, ForgetMessage(device=name).to_bytes())
-    if not all(asyncio.run(Writer(kafka).write(name, [request]))):
+    requests = [(topic, ForgetMessage(device=name).to_bytes())]
+    if kafka.topics.notices in existing:  # Its worker will say so too, but may be lagging.
+        requests.append((kafka.topics.notices, forgotten_notice(name, time.time()).to_bytes()))
+    if not all(asyncio.run(Writer(kafka).write(name, requests))):
         raise ActistreamError(
             f"{name!r} has no token now, but Kafka did not acknowledge the request to erase its "
             "state. Run this again."

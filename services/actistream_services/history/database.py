@@ -38,7 +38,7 @@ class Database:
     def __init__(self, location: str | Path, wait_s: float = WAIT_S) -> None:
         self.url = _url_of(str(location))
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.name = self.url.database if self.is_sqlite else _without_secrets(self.url)
+        self.name = str(self.url.database) if self.is_sqlite else _without_secrets(self.url)
         self._wait_s = wait_s
         self._checked = False
         if self.is_sqlite:
@@ -47,6 +47,11 @@ class Database:
         else:
             waiting = {"connect_timeout": max(2, round(wait_s))}
             self._engine = create_engine(self.url, connect_args=waiting, pool_pre_ping=True)
+
+    @property
+    def location(self) -> str:
+        """What leads another process here from any working folder. It may hold a password."""
+        return self.name if self.is_sqlite else self.url.render_as_string(hide_password=False)
 
     def __enter__(self) -> Self:
         return self
@@ -59,14 +64,15 @@ class Database:
 
     def upgrade(self) -> None:
         """Create the tables, or migrate them to this release's version. It is all or nothing."""
+        with self._transaction(writing=False) as connection:
+            version = self._version(connection)
         if self.is_sqlite:
             with self._connection() as connection:
-                self._version(connection)
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-        with self._transaction(writing=True) as connection:
-            if self._version(connection) != VERSION:
-                from actistream_services.history.migrations import upgrade
+        if version != VERSION:
+            from actistream_services.history.migrations import upgrade
 
+            with self._transaction(writing=True) as connection:
                 upgrade(connection)
 
     @contextmanager
@@ -93,7 +99,7 @@ class Database:
         if self._checked:
             return
         version = None
-        if not self.is_sqlite or Path(self.url.database or "").exists():
+        if not self.is_sqlite or Path(self.name).exists():
             with self._transaction(writing=False) as connection:
                 version = self._version(connection)
         if version != VERSION:
@@ -152,7 +158,7 @@ def _url_of(location: str) -> URL:
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url.set(drivername="sqlite")
+        return _url_of(str(url.database))
     raise InputError("--database takes an SQLite file's path, or postgresql://USER@HOST/NAME")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
 from typing import Any
 
-from sqlalchemy import BigInteger, Connection, Select, bindparam, cast, exists, func, select
+from sqlalchemy import BigInteger, Connection, Select, bindparam, cast, exists, func, select, tuple_
 
 from actistream.errors import InputError
 from actistream.summary import BUCKET_S, By, Period, Summary, Totals, period_of, summarize
@@ -64,9 +64,8 @@ class History:
     def open_notices(self, device: str | None = None) -> Sequence[Any]:
         """The notices that have not cleared, of a device or of the fleet."""
         notice, other = tables.notices.c, tables.notices.alias().c
-        followed = exists().where(
-            other.device == notice.device, other.code == notice.code, other.seq > notice.seq
-        )
+        later = tuple_(other.at, other.seq) > tuple_(notice.at, notice.seq)
+        followed = exists().where(other.device == notice.device, other.code == notice.code, later)
         query = select(tables.notices).where(notice.active, ~followed)
         if device is not None:
             query = query.where(notice.device == device)
@@ -75,6 +74,11 @@ class History:
     def forgotten(self) -> dict[str, int]:
         """The Kafka timestamp in ms before which each forgotten device's messages are void."""
         return dict(self._all(select(tables.forgotten)))
+
+    def progress(self) -> dict[tuple[str, int], float]:
+        """The Unix time of the last message that was stored, for each topic and partition."""
+        rows = self._all(select(tables.progress))
+        return {(row.topic, row.partition): row.written_ms / 1000 for row in rows}
 
     def summaries(
         self,

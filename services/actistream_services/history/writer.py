@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Executable, Table, delete, exists, or_, select
 from sqlalchemy.dialects import postgresql, sqlite
 
+from actistream.errors import ActistreamError
 from actistream.summary.buckets import BUCKET_S, REACH_S, bucket_of, bucket_totals
-from actistream_schemas.outputs import is_forgotten_notice
+from actistream_schemas.outputs import forgotten_notice, is_forgotten_notice
 from actistream_services.history import tables
 from actistream_services.history.database import Database
 from actistream_services.history.rows import TABLE_OF, Row, row_of
@@ -55,6 +56,17 @@ def write(
     if forgets:
         database.drop_journal()
     return unusable
+
+
+def erase_now(database: Database, device: str, now: float) -> None:
+    """Erase a device ahead of the notice that Kafka already holds. `now` is in Unix seconds."""
+    try:
+        write(database, [(forgotten_notice(device, now), math.ceil(now * 1000))])
+    except ActistreamError as error:
+        raise ActistreamError(
+            f"{error}\nKafka has the request to forget {device!r}, so the history will erase it "
+            "when it runs again."
+        ) from None
 
 
 def _store(connection: Connection, rows: Mapping[Table, list[Row]]) -> None:

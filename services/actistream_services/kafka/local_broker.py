@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
@@ -61,13 +62,14 @@ _ONE_SMALL_NODE = {
 
 
 class LocalBroker:
-    """Kafka as a child process, with its data in a temporary folder.
+    """Kafka as a child process, with its data in `folder` or else in a temporary one.
 
-    `with LocalBroker() as broker:` starts it and at the end removes it. In between, `stop` or
+    `with LocalBroker() as broker:` starts it and at the end stops it. In between, `stop` or
     `kill` and then `start` bring it back on the same `address` with the same data.
 
     `security_protocol` is what clients must speak, and `settings` are more server settings,
-    such as that protocol's users and keys. `say` is told of a download.
+    such as that protocol's users and keys. `say` is told of a download. Clients connect to
+    `port`, or else to a free one.
     """
 
     def __init__(
@@ -75,8 +77,10 @@ class LocalBroker:
         settings: Mapping[str, str] | None = None,
         security_protocol: str = "PLAINTEXT",
         say: Callable[[str], None] = lambda text: None,
+        folder: Path | None = None,
+        port: int | None = None,
     ) -> None:
-        ports = free_ports(3)
+        ports = list(dict.fromkeys(filter(None, [port, *free_ports(3)])))[:3]
         self.port = ports[0]
         self.address, internal, controller = (f"{LOOPBACK}:{port}" for port in ports)
         listeners = f"CLIENT://{self.address},INTERNAL://{internal}"
@@ -91,9 +95,14 @@ class LocalBroker:
             **(settings or {}),
         }
         self._say = say
-        self._temporary = tempfile.TemporaryDirectory(prefix="actistream-kafka-")
-        self._folder = Path(self._temporary.name)
+        self._temporary = ExitStack()
+        self._folder = folder or Path(
+            self._temporary.enter_context(tempfile.TemporaryDirectory(prefix="actistream-kafka-"))
+        )
+        self._folder.mkdir(exist_ok=True)
+        self.log = self._folder / "kafka.log"
         self._child: Child | None = None
+        self._ready = False
 
     def __enter__(self) -> Self:
         try:
@@ -111,28 +120,45 @@ class LocalBroker:
         """The Java process, while it runs."""
         return self._child.pid if self._child and self._child.running else None
 
+    @property
+    def ready(self) -> bool:
+        """Whether it runs and serves clients."""
+        if not self.pid:
+            return False
+        self._ready = self._ready or _STARTED in self.log.read_bytes()
+        return self._ready
+
     def start(self) -> None:
         """Return once clients are served."""
+        self.launch()
+        assert self._child
+        deadline = time.monotonic() + START_TIMEOUT_S
+        while not self.ready:
+            if not self._child.running or time.monotonic() > deadline:
+                self.kill()
+                cause = _cause(self.log.read_text(errors="replace"))
+                raise ActistreamError(f"Kafka did not start:\n{cause}")
+            time.sleep(0.05)
+
+    def launch(self) -> None:
+        """Start the process, unless it runs, and return at once."""
         if self.pid:
             return
         jars = fetch_jars(pinned_jars(), cache_folder(), self._say)
         java = [find_java(), *_JAVA_OPTIONS, "-cp", os.pathsep.join(map(str, jars))]
-        data, log = self._folder / "data", self._folder / "kafka.log"
+        data, draft = self._folder / "data", self._folder / "data.part"
         if not data.exists():
-            shutil.copytree(self._empty_storage(java), data)
-        log.unlink(missing_ok=True)
-        self._child = Child([*java, "kafka.Kafka", self._write_settings(data)], log)
-        deadline = time.monotonic() + START_TIMEOUT_S
-        while _STARTED not in log.read_bytes():
-            if not self._child.running or time.monotonic() > deadline:
-                self.kill()
-                raise ActistreamError(f"Kafka did not start:\n{_cause(log.read_text())}")
-            time.sleep(0.05)
+            shutil.copytree(self._empty_storage(java), draft, dirs_exist_ok=True)
+            draft.rename(data)
+        if self.log.exists():
+            self.log.replace(self.log.with_suffix(".log.1"))
+        self._ready = False
+        self._child = Child([*java, "kafka.Kafka", self._write_settings(data)], self.log)
 
     def check(self) -> None:
         """Raise if it was started and runs no more."""
         if self._child and not self._child.running:
-            cause = _cause(self._child.log.read_text(errors="replace"))
+            cause = _cause(self.log.read_text(errors="replace"))
             raise ActistreamError(f"Kafka at {self.address} has stopped. Its log ends:\n{cause}")
 
     def stop(self) -> None:
@@ -146,9 +172,9 @@ class LocalBroker:
             self._child.kill()
 
     def close(self) -> None:
-        """Stop, and delete the data."""
+        """Stop, and delete the data if it is temporary."""
         self.kill()
-        self._temporary.cleanup()
+        self._temporary.close()
 
     def _empty_storage(self, java: list[str]) -> Path:
         """Formatting takes a JVM's start, so it is done once and its result is cached."""

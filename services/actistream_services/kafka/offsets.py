@@ -1,7 +1,7 @@
 """Asking where partitions start and end, where a time falls in them, and how far a group is."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from confluent_kafka import (
@@ -37,14 +37,20 @@ def end_offsets(
 ) -> dict[Place, int]:
     """Where the first open transaction begins or, `with_open`, after all that is written."""
     level = IsolationLevel.READ_UNCOMMITTED if with_open else IsolationLevel.READ_COMMITTED
-    return _ask(admin, places, OffsetSpec.latest(), level)
+    return _ask(admin, dict.fromkeys(places, OffsetSpec.latest()), level)
 
 
-def offsets_since(admin: AdminClient, places: Sequence[Place], since: float) -> dict[Place, int]:
-    """Of the first messages from that Unix time on or, where there are none yet, of the end."""
+def offsets_since(
+    admin: AdminClient, places: Sequence[Place], since: float | Mapping[Place, float]
+) -> dict[Place, int]:
+    """Of the first messages from that Unix time on or, where there are none yet, of the end.
+
+    A partition that a mapping lacks is read from its beginning.
+    """
     ends = end_offsets(admin, places)
-    spec = OffsetSpec.for_timestamp(max(round(since * 1000), 0))
-    found = _ask(admin, places, spec, IsolationLevel.READ_COMMITTED)
+    times = since if isinstance(since, Mapping) else dict.fromkeys(places, since)
+    specs = {p: OffsetSpec.for_timestamp(max(round(times.get(p, 0) * 1000), 0)) for p in places}
+    found = _ask(admin, specs, IsolationLevel.READ_COMMITTED)
     return {place: offset if offset >= 0 else ends[place] for place, offset in found.items()}
 
 
@@ -57,10 +63,10 @@ def group_offsets(admin: AdminClient, group: str) -> dict[Place, int]:
 
 
 def _ask(
-    admin: AdminClient, places: Sequence[Place], spec: OffsetSpec, level: IsolationLevel
+    admin: AdminClient, specs: Mapping[Place, OffsetSpec], level: IsolationLevel
 ) -> dict[Place, int]:
     deadline = time.monotonic() + REQUEST_TIMEOUT_S
-    request = {TopicPartition(*place): spec for place in places}
+    request = {TopicPartition(*place): spec for place, spec in specs.items()}
     while True:
         asked = admin.list_offsets(
             request, isolation_level=level, request_timeout=REQUEST_TIMEOUT_S

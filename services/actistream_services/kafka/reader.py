@@ -1,8 +1,8 @@
 """Reading committed messages from the public topics, to their current end or for ever."""
 
 import time
-from collections.abc import Iterator, Sequence
-from typing import Any, Self, cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Self, cast
 
 from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, KafkaException, TopicPartition
 from confluent_kafka import Message as KafkaRecord
@@ -12,6 +12,8 @@ from actistream.errors import ActistreamError
 from actistream_schemas import (
     ActivityMessage,
     EpisodeMessage,
+    HealthMessage,
+    NoticeMessage,
     RejectMessage,
     RoutineMessage,
     ScoresMessage,
@@ -27,16 +29,36 @@ _BATCH = 2000
 _PASSING = (KafkaError._TRANSPORT, KafkaError._ALL_BROKERS_DOWN, KafkaError._TIMED_OUT)
 
 
+class Stamped(NamedTuple):
+    """A message, with the Kafka record that carried it."""
+
+    message: Any
+    record: KafkaRecord
+
+    @property
+    def place(self) -> Place:
+        """Its topic and partition."""
+        return cast(Place, (self.record.topic(), self.record.partition()))
+
+    @property
+    def written_ms(self) -> int:
+        """Its Kafka timestamp."""
+        return self.record.timestamp()[1]
+
+
 class Reader:
     """Gives the pydantic messages of some topics, each device's in order within a topic.
 
     It sees only committed transactions, joins no group and stores no offsets. It starts at the
-    beginning or, given `since`, at what Kafka received from that Unix time on. Messages that do
-    not parse are passed over and counted in `unreadable`.
+    beginning or, given `since`, at what Kafka received from that Unix time on, which may be one
+    for each partition. Messages that do not parse are passed over and counted in `unreadable`.
     """
 
     def __init__(
-        self, kafka: KafkaSettings, topics: Sequence[str], since: float | None = None
+        self,
+        kafka: KafkaSettings,
+        topics: Sequence[str],
+        since: float | Mapping[Place, float] | None = None,
     ) -> None:
         self._admin = connect(kafka)
         self.unreadable = 0
@@ -79,11 +101,15 @@ class Reader:
 
     def poll(self, timeout_s: float = 0.2) -> list[Any]:
         """The messages that have arrived, waiting at most `timeout_s` for the first."""
+        return [stamped.message for stamped in self.poll_stamped(timeout_s)]
+
+    def poll_stamped(self, timeout_s: float = 0.2) -> list[Stamped]:
+        """`poll`, with each message's record."""
         with explained(self._kafka, "read the topics"):
             if (first := self._consumer.poll(timeout_s)) is None:
                 return []
-            parsed = map(self._take, [first, *self._consumer.consume(_BATCH, 0)])
-            return [message for message in parsed if message is not None]
+            records = [first, *self._consumer.consume(_BATCH, 0)]
+            return [Stamped(m, record) for record in records if (m := self._take(record))]
 
     def to_end(self, *, await_open: bool = False) -> Iterator[Any]:
         """Everything committed by now that has not been given yet, and perhaps a little more.
@@ -91,12 +117,16 @@ class Reader:
         A commit reaches its partitions one by one. `await_open` waits for the transactions that
         are under way, so that the rest of any that has been seen is given too.
         """
+        return (stamped.message for stamped in self.to_end_stamped(await_open=await_open))
+
+    def to_end_stamped(self, *, await_open: bool = False) -> Iterator[Stamped]:
+        """`to_end`, with each message's record."""
         with explained(self._kafka, "read the topics"):
             ends = end_offsets(self._admin, self._places, with_open=await_open)
         last_progress = time.monotonic()
         while any(self._next_offsets.get(key, 0) < end for key, end in ends.items()):
             before = dict(self._next_offsets)
-            yield from self.poll()
+            yield from self.poll_stamped()
             if self._next_offsets != before:
                 last_progress = time.monotonic()
             elif time.monotonic() - last_progress > REQUEST_TIMEOUT_S:
@@ -152,5 +182,7 @@ def _message_types(kafka: KafkaSettings) -> dict[str, Any]:
         topics.episodes: EpisodeMessage,
         topics.routines: RoutineMessage,
         topics.scores: ScoresMessage,
+        topics.notices: NoticeMessage,
+        topics.health: HealthMessage,
         topics.rejects: RejectMessage,
     }

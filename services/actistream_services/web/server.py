@@ -46,7 +46,7 @@ class Server:
     """Claims its address when made, so that a taken port or a bad certificate shows at once."""
 
     def __init__(self, address: Address) -> None:
-        _check_certificate(address)
+        check_certificate(address)
         if not 0 <= address.port <= 65535:
             raise InputError(f"--port must be from 0 to 65535, not {address.port}")
         self._address = address
@@ -100,7 +100,8 @@ def allow_many_connections() -> None:
                 resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
-def _check_certificate(address: Address) -> None:
+def check_certificate(address: Address) -> None:
+    """Raise unless the address has no certificate, or one that can be served."""
     if address.cert is None:
         if address.key is not None:
             raise InputError("--https-key needs --https-cert")

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 
 import requests
 
-from actistream_cli.demo.services import Service
+from actistream_cli.supervisor.service import Service
 from actistream_services.children import LOOPBACK
 from support.demo import Demo, all_gone
 from support.kafka import kafka_flags
@@ -81,9 +81,11 @@ def test_a_server_whose_port_is_taken_while_it_starts_moves_to_another(kafka, tm
     with socket.socket() as rival:
         rival.bind((LOOPBACK, 0))
         port = rival.getsockname()[1]
-        service = Service("live", vars(kafka), port, tmp_path)
+        options = vars(kafka) | {"port": port}
+        service = Service("live", options, tmp_path / "live.log", tmp_path, movable=True)
         try:
-            wait_until(lambda: service.check() or service.url)
+            service.launch()
+            wait_until(lambda: service.check() or service.ready)
             assert service.url != f"http://{LOOPBACK}:{port}"
         finally:
             service.stop(0)

@@ -1,0 +1,1 @@
+"""`actistream serve`: a whole deployment on one machine, with its data in one folder."""

@@ -1,0 +1,1 @@
+"""Running Kafka and our own commands as child processes, for `demo` and for `serve`."""
