@@ -16,6 +16,11 @@ BROADER = {
     **dict.fromkeys(("walking_upstairs", "walking_downstairs"), "stairs"),
     "running": "jogging",
 }
+_SAME = {
+    **dict.fromkeys(("stairs_up", "upstairs"), "walking_upstairs"),
+    **dict.fromkeys(("stairs_down", "downstairs"), "walking_downstairs"),
+    "laying": "lying",
+}
 
 
 def is_transition(activity: str) -> bool:
@@ -29,7 +34,7 @@ def agrees(tagged: str, predicted: str) -> bool:
     >>> agrees("Sitting", "still"), agrees("still", "sitting"), agrees("sitting", "standing")
     (True, True, False)
     """
-    tagged, predicted = tagged.lower(), predicted.lower()
+    tagged, predicted = _usual(tagged), _usual(predicted)
     return predicted in (tagged, BROADER.get(tagged)) or tagged == BROADER.get(predicted)
 
 
@@ -42,19 +47,24 @@ def macro_f1(confusion: Confusion) -> float | None:
     >>> macro_f1({("sitting", "still"): 9, ("sit_to_stand", "still"): 1, ("standing", "still"): 9})
     1.0
     """
-    said = {predicted.lower() for _, predicted in confusion}
-    used = said | {tagged.lower() for tagged, _ in confusion}
+    said = {_usual(predicted) for _, predicted in confusion}
+    used = said | {_usual(tagged) for tagged, _ in confusion}
     kinds = {name: broader for name, broader in BROADER.items() if broader in used}
     right: defaultdict[str, float] = defaultdict(float)
     both: defaultdict[str, float] = defaultdict(float)
     for pair, seconds in confusion.items():
-        tagged, predicted = (kinds.get(name.lower(), name.lower()) for name in pair)
-        if tagged in said or not is_transition(tagged):
+        tagged, predicted = (kinds.get(name, name) for name in map(_usual, pair))
+        if tagged in said or not is_transition(pair[0]):
             both[tagged] += seconds
             both[predicted] += seconds
             right[tagged] += seconds * agrees(*pair)
     scores = [2 * right[name] / both[name] for name in right if both[name] > 0]
     return sum(scores) / len(scores) if scores else None
+
+
+def _usual(activity: str) -> str:
+    name = activity.lower().replace(" ", "_")
+    return _SAME.get(name, name)
 
 
 class Runs:

@@ -77,6 +77,8 @@ def test_a_broader_name_is_right():
     [
         pytest.param("sitting:still Standing:still walking:walking", 1, id="finer tags"),
         pytest.param("still:sitting still:standing walking:walking", 1, id="finer model"),
+        pytest.param("stairs_up:stairs Downstairs:stairs", 1, id="other words for them"),
+        pytest.param("stairs_up:walking_upstairs laying:lying", 1, id="and for the same"),
         pytest.param("sitting:sitting sitting:still standing:still", 1, id="taught on the way"),
         pytest.param("sitting:still sit_to_lie:walking laying:still", 1, id="a transition"),
         pytest.param("sit_to_lie:sit_to_lie lie_to_sit:sit_to_lie", 1, id="one that is named"),
