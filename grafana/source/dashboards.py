@@ -5,6 +5,7 @@ from pathlib import Path
 
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 from panels import bars, board, by_activity, lines, matrix, note, number, stacked
+from phone import PHONE
 
 
 def rate(metric: str, by: str = "") -> str:
@@ -55,7 +56,7 @@ FLEET = board(
         width=8,
     ),
     lines("Coverage of the last day", {"fleet": "actistream:coverage"}, "percentunit", 8).max(1),
-    bars("Phones with an open notice", "code", "sum by (code) (actistream_open_notices)"),
+    bars("Phones that need attention", "concern", "sum by (concern) (actistream_unwell_devices)"),
     by_activity(stacked("Activity mix", {"{{activity}}": ACTIVITY_MIX}, "percentunit", 16).max(1)),
     by_activity(bars("Time in each activity", "activity", SECONDS_BY_ACTIVITY, "s")),
     by_activity(
@@ -193,6 +194,6 @@ PIPELINE = board(
 )
 
 if __name__ == "__main__":
-    for dashboard in (FLEET, QUALITY, PIPELINE):
+    for dashboard in (FLEET, QUALITY, PIPELINE, PHONE):
         text = JSONEncoder(indent=1, sort_keys=True).encode(dashboard)
         Path(sys.argv[1], f"{dashboard.title.lower()}.json").write_text(text + "\n")

@@ -1,7 +1,8 @@
 """The few kinds of stock panel that the dashboards are made of. Widths are out of 24."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from string import ascii_uppercase
+from typing import NamedTuple
 
 from grafana_foundation_sdk.builders import (
     bargauge,
@@ -14,9 +15,11 @@ from grafana_foundation_sdk.builders import (
     timeseries,
 )
 from grafana_foundation_sdk.models.common import (
+    BarAlignment,
     BarGaugeDisplayMode,
     BigValueColorMode,
     DataSourceRef,
+    GraphDrawStyle,
     LegendDisplayMode,
     LegendPlacement,
     StackingMode,
@@ -34,23 +37,44 @@ from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 from actistream_services.metrics.results import EVERYDAY
 from actistream_services.web.colours import colour_of
 
-# A variable, so that the dashboards work in any Grafana, whatever its data source is called.
-_SOURCE = DataSourceRef("prometheus", "${datasource}")
+# Variables, so that the dashboards work in any Grafana, whatever its data sources are called.
+METRICS = DataSourceRef("prometheus", "${datasource}")
+HISTORY = DataSourceRef("grafana-postgresql-datasource", "${datasource}")
 
 
-def board(title: str, *panels) -> Dashboard:
+class SqlQuery(NamedTuple):
+    """A query of the history, for which the SDK has no builder. `form` is Grafana's `format`."""
+
+    sql: str
+    form: str = "table"
+
+    def build(self) -> dict[str, object]:
+        editor = {"editorMode": "code", "rawQuery": True, "refId": "A"}
+        return {"datasource": HISTORY, "format": self.form, "rawSql": self.sql, **editor}
+
+
+def board(
+    title: str,
+    *panels,
+    source: DataSourceRef = METRICS,
+    variables: Sequence[dashboard.QueryVariable] = (),
+    since: str = "now-30m",
+    refresh: str = "10s",
+) -> Dashboard:
     others = dashboard.DashboardLink("actistream").type(DashboardLinkType.DASHBOARDS)
     builder = (
         dashboard.Dashboard(title)
         .uid(f"actistream-{title.lower()}")
         .tags(["actistream"])
-        .link(others.tags(["actistream"]).keep_time(True))
+        .link(others.tags(["actistream"]).keep_time(source is METRICS))
         .with_variable(
-            dashboard.DatasourceVariable("datasource").label("Data source").type("prometheus")
+            dashboard.DatasourceVariable("datasource").label("Data source").type(source.type_val)
         )
-        .time("now-30m", "now")
-        .refresh("10s")
+        .time(since, "now")
+        .refresh(refresh)
     )
+    for variable in variables:
+        builder.with_variable(variable)
     for number, panel in enumerate(panels, 1):
         builder.with_panel(panel.id(number))
     built = builder.build()
@@ -64,16 +88,14 @@ def note(markdown: str) -> text.Panel:
 
 def number(title: str, query: str, unit: str = "short", width: int = 4) -> stat.Panel:
     """The value now. An instant query, so that a stale one is never shown."""
-    panel = stat.Panel().color_mode(BigValueColorMode.NONE).reduce_options(_last())
-    return _framed(panel, title, unit, width).height(4).with_target(_query(query).instant())
+    return _number(title, unit, width, METRICS).with_target(_query(query).instant())
 
 
 def lines(
     title: str, queries: Mapping[str, str], unit: str = "short", width: int = 12
 ) -> timeseries.Panel:
     """`queries` are keyed by their legends."""
-    legend = common.VizLegendOptions().show_legend(True).display_mode(LegendDisplayMode.LIST)
-    panel = timeseries.Panel().min(0).legend(legend.placement(LegendPlacement.BOTTOM))
+    panel = _series().min(0)
     for letter, (name, query) in zip(ascii_uppercase, queries.items(), strict=False):
         panel.with_target(_query(query).range().legend_format(name).ref_id(letter))
     return _framed(panel, title, unit, width)
@@ -82,8 +104,7 @@ def lines(
 def stacked(
     title: str, queries: Mapping[str, str], unit: str = "short", width: int = 12
 ) -> timeseries.Panel:
-    stacking = common.StackingConfig().mode(StackingMode.NORMAL)
-    return lines(title, queries, unit, width).stacking(stacking).fill_opacity(60)
+    return _stacked(lines(title, queries, unit, width))
 
 
 def bars(title: str, label: str, query: str, unit: str = "short", width: int = 8) -> bargauge.Panel:
@@ -111,6 +132,26 @@ def matrix(title: str, rows: str, columns: str, query: str, unit: str) -> table.
     return _framed(panel, title, unit, 24)
 
 
+def sql_number(title: str, sql: str, unit: str = "short") -> stat.Panel:
+    return _number(title, unit, 4, HISTORY).with_target(SqlQuery(sql))
+
+
+def sql_lines(title: str, sql: str, unit: str = "short", width: int = 8) -> timeseries.Panel:
+    """`sql` gives `time`, perhaps a `metric` that names each series, and a value."""
+    return _framed(_series().with_target(SqlQuery(sql, "time_series")), title, unit, width, HISTORY)
+
+
+def sql_columns(title: str, sql: str, unit: str = "short", width: int = 12) -> timeseries.Panel:
+    """A column for each period, which begins at its `time`."""
+    panel = _stacked(sql_lines(title, sql, unit, width)).min(0)
+    return panel.draw_style(GraphDrawStyle.BARS).bar_alignment(BarAlignment.AFTER)
+
+
+def sql_table(title: str, sql: str) -> table.Panel:
+    panel = table.Panel().with_target(SqlQuery(sql))
+    return panel.title(title).span(12).height(10).datasource(HISTORY)
+
+
 def by_activity(panel):
     """Gives the panel's activities the colours that they have on the pages."""
     for name in EVERYDAY:
@@ -119,12 +160,26 @@ def by_activity(panel):
     return panel
 
 
-def _framed(panel, title: str, unit: str, width: int):
-    return panel.title(title).unit(unit).span(width).height(8).datasource(_SOURCE)
+def _number(title: str, unit: str, width: int, source: DataSourceRef) -> stat.Panel:
+    panel = stat.Panel().color_mode(BigValueColorMode.NONE).reduce_options(_last())
+    return _framed(panel, title, unit, width, source).height(4)
+
+
+def _series() -> timeseries.Panel:
+    legend = common.VizLegendOptions().show_legend(True).display_mode(LegendDisplayMode.LIST)
+    return timeseries.Panel().legend(legend.placement(LegendPlacement.BOTTOM))
+
+
+def _stacked(panel: timeseries.Panel) -> timeseries.Panel:
+    return panel.stacking(common.StackingConfig().mode(StackingMode.NORMAL)).fill_opacity(60)
+
+
+def _framed(panel, title: str, unit: str, width: int, source: DataSourceRef = METRICS):
+    return panel.title(title).unit(unit).span(width).height(8).datasource(source)
 
 
 def _query(expression: str) -> prometheus.Dataquery:
-    return prometheus.Dataquery().expr(expression).datasource(_SOURCE).ref_id("A")
+    return prometheus.Dataquery().expr(expression).datasource(METRICS).ref_id("A")
 
 
 def _last() -> common.ReduceDataOptions:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from prometheus_client.core import GaugeMetricFamily
 
+from actistream.health.status import DAY_S, completeness_at, concerns_at
 from actistream.records import Health
 
-_DAY_S = 86_400
-FLEET_S = 7 * _DAY_S
+FLEET_S = 7 * DAY_S
 """A phone that has been silent for longer has left the fleet, and lowers its coverage no more."""
 
 
@@ -41,11 +41,11 @@ class LoadGauges:
 
 def _fleet_gauges(health: Sequence[Health], now: float) -> Iterator[GaugeMetricFamily]:
     phones = [phone for phone in health if now - phone.heard_at < FLEET_S]
-    covered = sum(p.coverage * min(1, max(0, 1 - (now - p.heard_at) / _DAY_S)) for p in phones)
+    covered = sum(completeness_at(phone, now) for phone in phones)
     yield _gauge("known_devices", "Devices heard in the last week.", len(phones))
     yield _gauge("covered_devices", "The sum of their shares of the last day covered.", covered)
-    notices = Counter(code for phone in phones for code in phone.notices)
-    yield _gauges("open_notices", "Devices with an open notice.", "code", notices)
+    concerns = Counter(code for phone in phones for code in concerns_at(phone, now))
+    yield _gauges("unwell_devices", "Devices that need attention, by why.", "concern", concerns)
 
 
 def _gauge(name: str, text: str, value: float) -> GaugeMetricFamily:

@@ -1,11 +1,12 @@
 import random
 import subprocess
+import time
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from actistream.records import Activity, Count, Episode, Notice, Routine, Scores
-from actistream_services.metrics import Load, Metrics
+from actistream.records import Activity, Count, Episode, Health, Notice, Routine, Scores
+from actistream_services.metrics import Load, Metrics, scrapers
 from actistream_services.metrics.results import MAX_NAMES
 from support.prometheus import tool
 
@@ -23,8 +24,8 @@ def results_named(name):
     ]
 
 
-def series(metrics, name):
-    families = text_string_to_metric_families(metrics.exposition().decode())
+def series(metrics, name, scraper=None):
+    families = text_string_to_metric_families(metrics.exposition(scraper).decode())
     samples = (sample for family in families for sample in family.samples)
     return {tuple(s.labels.values()): s.value for s in samples if s.name == name}
 
@@ -53,6 +54,41 @@ def test_users_names_are_capped_with_nothing_uncounted_and_common_ones_kept():
     assert (frames["other",], frames["walking",]) == (1000 - MAX_NAMES, 1)
     assert sum(series(metrics, "actistream_routines_total").values()) == 1001
     assert len(metrics.exposition().splitlines()) < 500
+
+
+def test_each_scraper_sees_a_new_series_at_zero_once_and_a_person_sees_its_count(monkeypatch):
+    metrics = Metrics()
+
+    def rowing(scraper):
+        return series(metrics, "actistream_episodes_total", scraper).get(("rowing", "change"))
+
+    assert rowing("early") is None
+    metrics.count_results(results_named("rowing") * 3)
+    assert rowing(None) == 3
+    assert [rowing(scraper) for scraper in ("early", "late", "early", "late")] == [0, 0, 3, 3]
+
+    monkeypatch.setattr(scrapers, "NEW_WORKER_S", -1)
+    assert rowing("a day later") == 3
+
+
+def test_steps_and_intensity_add_up_and_a_notice_counts_only_when_raised():
+    metrics, walk = Metrics(), results_named("walking")[1]._replace(steps=18, enmo_mg=200)
+    metrics.count_results([walk, walk, Notice("low_rate", ""), Notice("low_rate", "", False)])
+    assert series(metrics, "actistream_steps_total")["walking",] == 36
+    assert series(metrics, "actistream_enmo_mg_seconds_total")["walking",] == 2 * 200 * 10
+    assert series(metrics, "actistream_notices_total") == {("low_rate",): 1}
+
+
+def test_a_silent_phone_lowers_the_fleets_coverage_until_it_has_been_gone_for_a_week():
+    def phone(silent_h, notices=()):
+        return Health(0, time.time() - 3600 * silent_h, 50, 1.0, 0, notices)
+
+    metrics, phones = Metrics(), [phone(0, ("no_gravity",)), phone(6), phone(30), phone(200)]
+    metrics.watch(lambda: Load(1, 1, 0, health=phones))
+    assert series(metrics, "actistream_known_devices") == {(): 3}
+    assert series(metrics, "actistream_covered_devices") == {(): pytest.approx(1.75, abs=0.01)}
+    unwell = series(metrics, "actistream_unwell_devices")
+    assert unwell == {("no_gravity",): 1, ("silent",): 2, ("low_coverage",): 1}
 
 
 def test_promtool_accepts_every_name_and_any_label_text():

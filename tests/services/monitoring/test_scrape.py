@@ -24,8 +24,14 @@ QUERIES = {
     for path in sorted((ROOT / "grafana" / "dashboards").iterdir())
     for panel in json.loads(path.read_text())["panels"]
     for target in panel.get("targets", [])
+    if "expr" in target
 }
-RIGHTLY_ZERO = ("pipeline: Consumer lag", "pipeline: Restarts")
+RIGHTLY_ZERO = (
+    "pipeline: Consumer lag",
+    "pipeline: Restarts",
+    "pipeline: Input lost",
+    "fleet: Time that seems unworn",
+)
 
 
 def untidy_log(seed):
@@ -37,9 +43,9 @@ def untidy_log(seed):
 
 
 def play(kafka, prometheus, seeds):
-    """Send a round of phones, and wait until Prometheus has seen all of it."""
+    """Send the phones, and wait until Prometheus has seen all of it."""
     logs = {f"phone-{seed}": untidy_log(seed) for seed in seeds}
-    still_sending = (f"open-{seeds[0]}", Samples(np.arange(50) / 50, np.ones((50, 3))))
+    still_sending = ("open, in m/s²", Samples(np.arange(250) / 50, np.full((250, 3), 5.7)))
     inputs = [still_sending, *interleaved(logs)]
     messages = "sum(actistream_messages_total)"
     [before] = prometheus.values(messages)
@@ -63,21 +69,19 @@ def scraped(broker, tmp_path_factory):
         prometheus = stack.enter_context(Prometheus(folder, [worker.port for worker in workers]))
         wait_until(lambda: all(worker.ready for worker in workers))
         wait_until(lambda: prometheus.values("actistream_partitions") == [1, 1])
-        # Twice, since `increase` does not see the step with which a series begins.
-        for seeds in (range(1, 5), range(5, 9)):
-            play(kafka, prometheus, seeds)
+        play(kafka, prometheus, range(1, 9))
         latest = {message.device: message for message in read_all(kafka, kafka.topics.scores)}
-        yield prometheus, list(latest.values())
+        yield prometheus, list(latest.values()), list(read_all(kafka, kafka.topics.episodes))
 
 
 def test_both_workers_scored_and_some_scores_were_taken_back(scraped):
-    prometheus, _ = scraped
+    prometheus, *_ = scraped
     assert min(prometheus.values('actistream_tally_total{tally="tags", change="added"}')) > 0
     assert sum(prometheus.values('actistream_tally_seconds_total{change="retracted"}')) > 0
 
 
 def test_every_figure_equals_the_evaluators_own(scraped):
-    prometheus, scores = scraped
+    prometheus, scores, _ = scraped
     figures = sum((Tallies(message.tallies) for message in scores), Tallies()).figures()
     del figures["macro_f1"]
 
@@ -93,7 +97,7 @@ def test_every_figure_equals_the_evaluators_own(scraped):
 
 
 def test_the_confusion_equals_the_evaluators_own(scraped):
-    prometheus, scores = scraped
+    prometheus, scores, _ = scraped
     seconds = sum(sum(message.confusion["rowing"].values()) for message in scores)
     rowing = 'sum(actistream_confusion_seconds_total{{tagged="rowing", change="{}"}})'.format
 
@@ -102,9 +106,22 @@ def test_the_confusion_equals_the_evaluators_own(scraped):
     ]
 
 
+def test_prometheus_saw_every_step_of_every_counter_a_users_names_too(scraped):
+    prometheus, _, episodes = scraped
+    first = "min_over_time({}[30m])".format
+    for counter in ("episodes", "steps", "routines", "confusion_seconds", "segment_models"):
+        assert set(prometheus.values(first(f"actistream_{counter}_total"))) == {0}, counter
+    assert prometheus.values(first('actistream_confusion_seconds_total{tagged="rowing"}'))
+
+    # `increase` may stretch what it has seen to the edge of its window, but misses none of it.
+    for title, count in ("Episodes", len(episodes)), ("Steps", sum(e.steps for e in episodes)):
+        [shown] = prometheus.values(QUERIES[f"fleet: {title}: A"].replace("$__range", "30m"))
+        assert 0 < count <= shown <= 1.5 * count
+
+
 @pytest.mark.parametrize("panel", QUERIES)
 def test_every_panel_has_data(scraped, panel):
-    prometheus, _ = scraped
+    prometheus, *_ = scraped
     query = QUERIES[panel].replace("$__rate_interval", "10m").replace("$__range", "30m")
     values = [value for value in prometheus.values(query) if math.isfinite(value)]
 
@@ -113,5 +130,5 @@ def test_every_panel_has_data(scraped, panel):
 
 
 def test_no_label_names_a_device(scraped):
-    prometheus, _ = scraped
+    prometheus, *_ = scraped
     assert "phone-" not in json.dumps(prometheus.series('{job="actistream"}'))
