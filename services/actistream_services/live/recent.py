@@ -2,18 +2,18 @@
 
 import math
 import time
-from collections import deque
-from typing import NamedTuple, Protocol, TypeVar
+from operator import attrgetter
 
 import numpy as np
 
-from actistream.evaluation.spans import Span
 from actistream.records import Tag
 from actistream.timeline import Timeline
 from actistream_schemas import (
     ActivityMessage,
     EndMessage,
     EpisodeMessage,
+    HealthMessage,
+    NoticeMessage,
     RoutineMessage,
     SamplesMessage,
     ScoresMessage,
@@ -21,39 +21,46 @@ from actistream_schemas import (
 )
 from actistream_schemas.base import DeviceMessage
 from actistream_services.live.envelope import Envelope
+from actistream_services.live.spans import KeptEpisode, KeptRoutine, Run, Spans, add_frame
 
 KEPT_SPANS = 500
 KEPT_ROUTINES = 50
 QUIET_AFTER_S = 15
 LATEST_S = 1e11
 _REORDERED_S = 30
-
-
-class Episode(NamedTuple):
-    """What the page shows of an episode, in a tenth of its message's memory."""
-
-    start: float
-    end: float
-    name: str
-    confidence: float
-    cause: str
+_CURRENT_S = 300
+_KEPT_NOTICES = 32
+_EPISODE = attrgetter(*("activity" if name == "name" else name for name in KeptEpisode._fields))
+_ROUTINE = attrgetter(*KeptRoutine._fields)
 
 
 class Track:
-    """`now` is on the device's own clock. `runs` are its frames, merged while the label holds."""
+    """One device on the live page.
+
+    `now` is where its live data has reached, on its own clock. `began` is its earliest sample.
+    """
 
     def __init__(self) -> None:
         self.now: float | None = None
         self.began = math.inf
         self.fine = Envelope(kept_s=600, bin_s=0.125)
         self.coarse = Envelope(kept_s=4 * 3600, bin_s=8)
-        self.latest: ActivityMessage | None = None
-        self.runs: deque[Span] = deque(maxlen=KEPT_SPANS)
-        self.episodes: deque[Episode] = deque(maxlen=KEPT_SPANS)
-        self.routines: deque[RoutineMessage] = deque(maxlen=KEPT_ROUTINES)
+        self.runs = Spans[Run](KEPT_SPANS)
+        self.episodes = Spans[KeptEpisode](KEPT_SPANS)
+        self.routines = Spans[KeptRoutine](KEPT_ROUTINES)
         self.tags = {"activity": Timeline(), "routine": Timeline()}
         self.scores: ScoresMessage | None = None
-        self._heard_at = -math.inf
+        self.health: HealthMessage | None = None
+        self.notices: dict[str, NoticeMessage] = {}
+        self._heard_at = self._advanced_at = -math.inf
+
+    @property
+    def latest(self) -> Run | None:
+        """What its wearer is doing at `now`, as far as the worker has said."""
+        if self.now is None:
+            return None
+        run = self.runs.before(self.now)
+        return run if run and run.end > self.now - _CURRENT_S else None
 
     @property
     def live(self) -> bool:
@@ -64,12 +71,16 @@ class Track:
         if isinstance(message, SamplesMessage):
             self._samples(message)
         elif isinstance(message, ActivityMessage):
-            self._activity(message)
+            add_frame(self.runs, message, self.now)
         elif isinstance(message, EpisodeMessage):
-            name, confidence, cause = message.activity, message.confidence, message.cause
-            _append(self.episodes, Episode(message.start, message.end, name, confidence, cause))
+            self.episodes.put(KeptEpisode(*_EPISODE(message)), self.now)
         elif isinstance(message, RoutineMessage):
-            _append(self.routines, message)
+            self.routines.put(KeptRoutine(*_ROUTINE(message)), self.now)
+        elif isinstance(message, HealthMessage):
+            if self.health is None or self.health.heard_at <= message.heard_at:
+                self.health = message
+        elif isinstance(message, NoticeMessage):
+            self._notice(message)
         elif isinstance(message, ScoresMessage):
             self.scores = message
         elif isinstance(message, TagMessage):
@@ -87,46 +98,46 @@ class Track:
         # A wild time is far from the batch's middle one.
         middle = rows[(len(rows) - 1) // 2, 0]
         rows = rows[np.abs(rows[:, 0] - middle) <= _REORDERED_S + len(rows) / 10]
-        for envelope in (self.fine, self.coarse):
-            envelope.add(rows[:, 0], rows[:, 1:])
         first, last = float(rows[0, 0]), float(rows[-1, 0])
         self.began = min(self.began, first)
-        if self.now is None or not self.now - _REORDERED_S < last < self.now:
-            self.now = last
+        if self.now is None or self._leads(last, self.now):
+            self.now, self._advanced_at = last, self._heard_at
+        # The envelopes are rings, in which other times would overwrite the live ones.
+        for envelope in (self.fine, self.coarse):
+            window = self.now - envelope.kept_s + envelope.bin_s, self.now
+            if len(kept := rows[slice(*rows[:, 0].searchsorted(window, "right"))]):
+                envelope.add(kept[:, 0], kept[:, 1:])
 
-    def _activity(self, frame: ActivityMessage) -> None:
-        before, self.latest = self.latest, frame
-        if not (before and self.runs and before.start < frame.start <= before.end):
-            _append(self.runs, Span(frame.start, frame.end, frame.activity))
-        elif (run := self.runs[-1]).name == frame.activity:
-            self.runs[-1] = run._replace(end=frame.end)
-        else:
-            # Frames overlap, and each speaks best for its middle.
-            change = (frame.start + before.end) / 2
-            self.runs[-1] = run._replace(end=change)
-            self.runs.append(Span(change, frame.end, frame.activity))
+    def _leads(self, last: float, now: float) -> bool:
+        """Whether samples up to `last` are its live data, and not a backlog or a resend.
+
+        Those near the true time are. Otherwise the newest are, until they stop coming: then older
+        ones mean that the device's clock has gone back.
+        """
+        true_time = time.time()
+        current, was_current = (abs(t - true_time) < _CURRENT_S for t in (last, now))
+        if current != was_current:
+            return current
+        stopped = self._heard_at - self._advanced_at > QUIET_AFTER_S
+        return last > now or (stopped and not current and last < now - _REORDERED_S)
+
+    def forget_health(self, until: float) -> None:
+        """Drop the health and notices from up to this Unix time."""
+        if self.health and self.health.heard_at <= until:
+            self.health = None
+        self.notices = {code: notice for code, notice in self.notices.items() if notice.at > until}
+
+    def _notice(self, notice: NoticeMessage) -> None:
+        self.notices.pop(notice.code, None)
+        if notice.active and len(self.notices) < _KEPT_NOTICES:
+            self.notices[notice.code] = notice
 
     def _tag(self, tag: TagMessage) -> None:
         timeline = self.tags[tag.level]
-        timeline.add(Tag(tag.start, tag.end, tag.activity))
+        timeline.add(Tag(tag.start, tag.end, tag.activity, deleted=tag.deleted))
         if len(timeline) > KEPT_SPANS:
             timeline.forget_before(timeline.intervals()[KEPT_SPANS // 10].start)
 
     def _end(self, end: EndMessage) -> None:
         if end.after is None or self.now is None or self.now <= end.after:
-            self._heard_at = -math.inf
-
-
-class _Timed(Protocol):
-    @property
-    def start(self) -> float: ...
-
-
-Timed = TypeVar("Timed", bound=_Timed)
-
-
-def _append(spans: deque[Timed], span: Timed) -> None:
-    """When the device's clock has gone back, the new account of that time replaces the old."""
-    while spans and spans[-1].start >= span.start:
-        spans.pop()
-    spans.append(span)
+            self._heard_at = self._advanced_at = -math.inf

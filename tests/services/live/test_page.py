@@ -13,6 +13,7 @@ from actistream_replay.simulator import simulate
 from actistream_schemas import ActivityMessage, ForgetMessage, SamplesMessage
 from actistream_services.kafka.admin import delete_topics, ensure_topics
 from actistream_services.live.access import Access
+from actistream_services.web.colours import colour_of
 from support.browser import MARKUP, PHONE, overflows
 from support.kafka import fresh_settings
 from support.servers import Server, second_of_samples
@@ -21,6 +22,11 @@ from support.worker import Worker, committed_output, send, wait_finished
 
 NAME = f"{MARKUP}/../#?{'W' * 70}"
 TOKEN = "an-operator-token-for-tests"
+
+
+def as_drawn(activity):
+    """The colour that the report gives an activity, as a browser writes it."""
+    return "rgb({}, {}, {})".format(*bytes.fromhex(colour_of(activity)[1:]))
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +60,9 @@ def test_a_phones_page_shows_what_the_worker_wrote(live, visit):
     expect(page.locator("#lane-routines .band")).to_have_count(1)
     expect(page.locator("#routines .shares > *")).to_have_count(len(routine.mix))
     expect(page.locator("#scores")).to_contain_text(f"Boundary F1{figures['boundary_f1']:.2f}")
+    expect(page.locator("#movement")).to_contain_text(f"Steps{sum(e.steps for e in episodes)}")
+    expect(page.locator("#labelled-by")).to_have_text(f"Labelled by {episodes[-1].labelled_by}")
+    expect(page.locator("#health")).to_contain_text("Sample rate50 Hz")
     expect(page.locator("circle.found")).to_have_count(2)
 
     # The bands are to scale and coloured by activity, and the signal spans them.
@@ -63,7 +72,8 @@ def test_a_phones_page_shows_what_the_worker_wrote(live, visit):
     widths, colours = zip(*drawn, strict=True)
     shares = [(episode.end - episode.start) / 120 for episode in episodes]
     assert [width / sum(widths) for width in widths] == pytest.approx(shares, abs=0.01)
-    assert len(set(colours)) == len({episode.activity for episode in episodes}) > 1
+    assert list(colours) == [as_drawn(episode.activity) for episode in episodes]
+    expect(page.locator("#lane-diary rect")).to_have_css("fill", as_drawn(MARKUP))
     signal_width = page.locator("path.z").evaluate("(path) => path.getBBox().width")
     assert signal_width == pytest.approx(sum(widths), rel=0.02)
     assert page.locator("img").count() == 1  # The logo.
@@ -80,6 +90,14 @@ def test_at_phone_width_the_fleet_and_the_device_take_turns(live, visit):
     assert not overflows(page)
     page.get_by_role("link", name="Fleet").tap()
     expect(page.locator("#fleet")).to_be_visible()
+
+
+def test_with_no_history_the_page_says_so(live, visit):
+    page = visit(live.url)
+    page.get_by_role("link", name="History").click()
+    expect(page.get_by_role("alert")).to_contain_text("no history")
+    page.get_by_role("link", name="Now").click()
+    expect(page.locator("#name")).to_have_text(NAME)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +126,13 @@ def test_off_loopback_it_needs_a_long_token(host, token):
 
 def test_a_token_guards_the_fleet_and_comes_by_form_or_link(live, visit, tmp_path):
     with Server("live", live.kafka, tmp_path, f"--operator-token={TOKEN}") as guarded:
-        for path in ("/api/fleet", "/api/device?name=a", f"/api/fleet?token={TOKEN}"):
+        for path in (
+            "/api/fleet",
+            "/api/device?name=a",
+            "/api/days",
+            "/api/week?name=a",
+            f"/api/fleet?token={TOKEN}",
+        ):
             assert guarded.http.get(path).status_code == 401
         page = visit(f"{guarded.url}/#token={TOKEN[:-1]}")
         expect(page.get_by_role("status")).to_have_text("That token is wrong.")

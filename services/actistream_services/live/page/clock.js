@@ -2,7 +2,7 @@
 
 const isUnix = (time) => time > 1e9;
 const STEPS_S = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
-const two = (number) => String(number).padStart(2, "0");
+export const two = (number) => String(number).padStart(2, "0");
 
 export function timeText(time, withSeconds = true) {
   if (isUnix(time)) {
@@ -14,6 +14,15 @@ export function timeText(time, withSeconds = true) {
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
   return `${time < 0 ? "−" : ""}${hours ? `${hours}:${two(minutes)}` : minutes}:${two(whole % 60)}`;
 }
+
+const DAY_FORM = { weekday: "short", day: "numeric", month: "short" };
+
+/** A date such as 2027-01-15 in words, the same in every time zone. */
+export const dateText = (date, form = DAY_FORM) =>
+  new Date(date).toLocaleDateString("en-GB", { ...form, timeZone: "UTC" });
+
+export const shifted = (date, days) =>
+  new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
 
 /** At most `most` round times between two, each with its text. */
 export function ticks(start, end, most) {

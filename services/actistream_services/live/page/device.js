@@ -1,33 +1,26 @@
-// The chosen device: what it is doing, its timeline, its scores and its tables.
+// The chosen device: what it is doing, its timeline, its health, its scores and its tables.
 
-import { colourOf, duration, percent, tint } from "../assets/activities.js";
+import { colourOf, count, duration, number, percent, tint } from "../assets/activities.js";
 import { byId, html, setText, update } from "../assets/dom.js";
 import { timeText } from "./clock.js";
+import { showHealth } from "./health.js";
+import { dot, label, soft, tile } from "./parts.js";
+import { linkTo } from "./place.js";
 import { drawTimeline } from "./timeline.js";
 
 const ROWS = 5;
-const share = (value) => value.toFixed(2);
-const seconds = (value) => `${value.toFixed(1)} s`;
-const FIGURES = [
-  ["accuracy", "Accuracy", percent, "Share of the tagged time with the right activity"],
-  ["boundary_f1", "Boundary F1", share, "Cuts against the tagged changes of activity"],
-  ["f_measure", "F-measure", share, "Harmonic mean of precision and recall"],
-  ["precision", "Precision", share, "Share of the episodes that hold a tag"],
-  ["recall", "Recall", share, "Episodes that hold a tag, for each tag"],
-  ["delay_s", "Delay", seconds, "Mean distance from a cut to its tagged change"],
-  ["decision_lag_s", "Decision lag", seconds, "Mean time from a cut to its decision"],
-  ["routine_accuracy", "Routines right", percent, "Share of the diary's time with the right routine"],
-];
 
-const dot = () => html("span", { class: "dot" });
-const label = (text) => html("bdi", { class: "cut-off", title: text }, text);
-const soft = (text) => html("span", { class: "soft" }, text);
 const amount = (text) => html("span", { class: "amount" }, text);
 
 export function showDevice(name, view) {
   setText(byId("name"), name);
   showDoing(view);
+  showHealth(view.health);
+  byId("its-week").href = linkTo({ view: "history", device: name });
+  byId("device").classList.toggle("unheard", !view.heard);
+  if (!view.heard) return;
   drawTimeline(byId("timeline"), view);
+  showMovement(view);
   showScores(view.scores);
   fill("episodes", view.episodes.slice(-ROWS).reverse().map(episodeRow), "None has closed yet.");
   fill("totals", totalRows(view), "Nothing has been recognised yet.");
@@ -48,21 +41,34 @@ function showScores(scores) {
   const scored = taggedS || scores?.tallies.routine_tagged_s;
   const basis = taggedS ? `against ${duration(taggedS)} of tags` : "against the diary";
   setText(byId("scored"), scored ? basis : "need tags, and none has been scored yet");
-  const known = FIGURES.filter(([key]) => Number.isFinite(scores?.figures[key]));
-  const tiles = known.map(([key, title, format, meaning]) => {
-    const figure = html("dd", {}, format(scores.figures[key]));
-    return html("div", { title: meaning }, html("dt", {}, title), figure);
-  });
-  update(byId("scores"), scored ? tiles : []);
+  update(byId("scores"), scored ? scores.figures.map((figure) => tile(...figure)) : []);
+}
+
+/** An episode that is partly shown counts with that part. */
+function showMovement({ episodes, start, end }) {
+  let [seconds, steps, intensity] = [0, 0, 0];
+  for (const episode of episodes) {
+    const shownS = Math.min(episode.end, end) - Math.max(episode.start, start);
+    seconds += shownS;
+    steps += (episode.steps * shownS) / (episode.end - episode.start);
+    intensity += episode.enmo_mg * shownS;
+  }
+  update(byId("movement"), [
+    tile("Steps", number(steps), "In the episodes shown. They are counted as an episode closes."),
+    tile("Intensity", seconds ? `${number(intensity / seconds)} mg` : "–", "Their mean ENMO"),
+  ]);
+  const model = episodes.at(-1)?.labelled_by;
+  setText(byId("labelled-by"), model ? `Labelled by ${model}` : "");
 }
 
 function fill(id, rows, empty) {
   update(byId(id), rows.length ? rows : [html("li", { class: "soft" }, empty)]);
 }
 
-function episodeRow({ start, end, name }) {
+function episodeRow({ start, end, name, steps }) {
+  const counted = steps ? count(steps, "step") : "";
   const cells = [dot(), label(name), soft(timeText(start)), amount(duration(end - start))];
-  return html("li", { style: tint(name) }, ...cells);
+  return html("li", { style: tint(name) }, ...cells, soft(counted));
 }
 
 function routineRow({ start, end, name, mix }) {

@@ -1,10 +1,11 @@
 // The fleet: how many are doing what, and a row for each device.
 
-import { colourOf, count, tint } from "../assets/activities.js";
-import { byId, html, setText, svg, update } from "../assets/dom.js";
+import { count, number, tint } from "../assets/activities.js";
+import { byId, html, say, setText, svg, update } from "../assets/dom.js";
+import { concernText } from "./health.js";
 
-export function showFleet(fleet, chosen, filter) {
-  setText(byId("sending"), `${fleet.live.toLocaleString("en")} sending`);
+export function showFleet(fleet, chosen, { activity: filter, unwell }) {
+  setText(byId("sending"), `${number(fleet.live)} sending`);
   setText(byId("of-devices"), `of ${count(fleet.devices, "device")}`);
   const part = ([name, devices]) => html("span", { style: { ...tint(name), "flex-grow": devices } });
   update(byId("mix"), fleet.mix.map(part));
@@ -14,8 +15,12 @@ export function showFleet(fleet, chosen, filter) {
   if (filter !== null && !mix.has(filter)) mix.set(filter, fleet.matching);
   keepByName(byId("filters"), [...mix.keys()], filterButton, (button, name) => {
     button.setAttribute("aria-pressed", name === filter);
-    setText(button.lastChild, mix.get(name).toLocaleString("en"));
+    setText(button.lastChild, number(mix.get(name)));
   });
+
+  byId("unwell").hidden = !fleet.unwell && !unwell;
+  byId("unwell").setAttribute("aria-pressed", unwell);
+  setText(byId("unwell"), `${number(fleet.unwell)} need${fleet.unwell === 1 ? "s" : ""} attention`);
 
   const rows = new Map(fleet.rows.map((row) => [row.name, row]));
   keepByName(byId("rows"), [...rows.keys()], emptyRow, (item, name) =>
@@ -23,7 +28,7 @@ export function showFleet(fleet, chosen, filter) {
   );
   const rest = fleet.matching - rows.size;
   const none = fleet.devices ? "No device matches." : "No device has been heard yet.";
-  setText(byId("rest"), rest ? `${rest.toLocaleString("en")} more` : rows.size ? "" : none);
+  setText(byId("rest"), rest ? `${number(rest)} more` : rows.size ? "" : none);
 }
 
 /** One child for each name. Children are reused, so that focus and clicks survive a refresh. */
@@ -52,15 +57,17 @@ function emptyRow(name) {
     html("bdi", { class: "name cut-off", title: name }, name),
     html("bdi", { class: "activity cut-off" }),
     svg("svg", { class: "ribbon", viewBox: "0 0 1 1", preserveAspectRatio: "none" }),
+    html("span", { class: "concerns cut-off" }),
   );
   return html("li", { "data-name": name }, link);
 }
 
-function fillRow(link, { live, activity, ribbon }, chosen) {
+function fillRow(link, { live, activity, ribbon, concerns }, chosen) {
   link.classList.toggle("quiet", !live);
   link.setAttribute("aria-current", chosen);
   setText(link.children[1], live ? (activity ?? "sending") : "not sending");
   const run = ([start, end, name]) =>
-    svg("rect", { x: start, width: Math.max(0, end - start), height: 1, fill: colourOf(name) });
-  update(link.lastChild, ribbon.map(run));
+    svg("rect", { x: start, width: Math.max(0, end - start), height: 1, style: tint(name) });
+  update(link.children[2], ribbon.map(run));
+  say(link.lastChild, concerns.map(concernText).join(", "));
 }

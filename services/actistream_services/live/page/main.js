@@ -1,46 +1,42 @@
 // The live page asks for the fleet and the chosen device once a second, and on every choice.
 
 import { byId, say, setText } from "../assets/dom.js";
-import { bearer, takeToken } from "../assets/token.js";
+import { get, Refusal, token } from "./api.js";
 import { showDevice } from "./device.js";
 import { showFleet } from "./fleet.js";
+import { listenToHistory, refreshHistory } from "./history.js";
+import { linkTo, place } from "./place.js";
 
 const REFRESH_MS = 1000;
-const TIMEOUT_MS = 15_000;
 const PAGE_ROWS = 100;
 
-const token = takeToken(sessionStorage);
-const choice = { activity: null, limit: PAGE_ROWS, span_s: innerWidth > 760 ? "600" : "120", first: null };
+const choice = {
+  activity: null,
+  unwell: false,
+  limit: PAGE_ROWS,
+  span_s: innerWidth > 760 ? "600" : "120",
+  first: null,
+};
 let turn = 0;
 let timer;
-
-class Refusal extends Error {
-  constructor(status, detail) {
-    super(detail);
-    this.status = status;
-  }
-}
-
-/** The answer, or null if there is no such thing. Empty parameters are left out. */
-async function get(path, parameters) {
-  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value));
-  const options = { headers: bearer(token), signal: AbortSignal.timeout(TIMEOUT_MS) };
-  const response = await fetch(`api/${path}?${query}`, options);
-  if (response.status === 404) return null;
-  if (!response.ok) throw new Refusal(response.status, (await response.json()).detail);
-  return response.json();
-}
 
 async function refresh() {
   clearTimeout(timer);
   const mine = ++turn;
-  const { activity, limit, span_s } = choice;
-  const linked = new URLSearchParams(location.hash.slice(1)).get("device");
+  const { activity, unwell, limit, span_s } = choice;
+  const { view, device: linked } = place();
   try {
-    const fleet = await get("fleet", { search: byId("search").value, activity, limit });
-    const name = linked ?? (choice.first ??= fleet.rows[0]?.name);
-    const device = name ? await get("device", { name, span_s }) : null;
-    if (mine === turn) show(fleet, name, device, linked !== null);
+    if (view === "history") {
+      const fleet = await get("fleet", { limit: "0" });
+      if (mine === turn) showFrame(fleet, view);
+      if (mine === turn) await refreshHistory(fleet.erasures);
+    } else {
+      const fleet = await get("fleet", { search: byId("search").value, activity, unwell, limit });
+      const name = linked ?? (choice.first ??= (fleet.rows.find((row) => row.live) ?? fleet.rows[0])?.name);
+      const device = name ? await get("device", { name, span_s }) : null;
+      if (mine === turn) showFrame(fleet, view);
+      if (mine === turn) showNow(fleet, name, device, Boolean(linked));
+    }
   } catch (error) {
     if (mine === turn) showFailure(error);
   }
@@ -49,12 +45,21 @@ async function refresh() {
   }
 }
 
-function show(fleet, name, device, chosen) {
+function showFrame(fleet, view) {
   if (fleet.problem) showState("Waiting for Kafka", fleet.problem);
   else showState(fleet.caught_up ? "Live" : "Catching up");
-  byId("panes").hidden = false;
+  byId("views").hidden = false;
+  for (const [tab, pane, name] of [["to-now", "panes", null], ["to-history", "history", "history"]]) {
+    const shown = (view === "history") === (name === "history");
+    byId(pane).hidden = !shown;
+    byId(tab).setAttribute("aria-current", shown);
+    byId(tab).href = linkTo({ view: name });
+  }
+}
+
+function showNow(fleet, name, device, chosen) {
   byId("panes").classList.toggle("chosen", chosen);
-  showFleet(fleet, name, choice.activity);
+  showFleet(fleet, name, choice);
 
   byId("device").hidden = !device;
   byId("nothing").hidden = Boolean(device);
@@ -63,13 +68,13 @@ function show(fleet, name, device, chosen) {
     button.setAttribute("aria-pressed", button.value === choice.span_s);
   }
   if (!device) choice.first = null;
-  else if (byId("timeline").clientWidth) showDevice(name, device);
+  else if (byId("device").clientWidth) showDevice(name, device);
 }
 
 function showFailure(error) {
   if (error.status === 401) {
     showState("Locked", token && "That token is wrong.");
-    byId("panes").hidden = true;
+    for (const id of ["views", "panes", "history"]) byId(id).hidden = true;
     byId("sign-in").hidden = false;
   } else if (error instanceof Refusal) {
     showState("Refused", error.message);
@@ -95,6 +100,7 @@ byId("filters").addEventListener("click", ({ target }) => {
   const name = target.closest("button")?.dataset.name;
   if (name) choose({ activity: name === choice.activity ? null : name, limit: PAGE_ROWS });
 });
+byId("unwell").addEventListener("click", () => choose({ unwell: !choice.unwell, limit: PAGE_ROWS }));
 byId("spans").addEventListener("click", ({ target }) => {
   if (target.matches("button")) choose({ span_s: target.value });
 });
@@ -102,6 +108,7 @@ byId("scroller").addEventListener("scroll", ({ target: list }) => {
   const nearEnd = list.scrollHeight - list.scrollTop < 2 * list.clientHeight;
   if (nearEnd && byId("rows").children.length === choice.limit) choose({ limit: 2 * choice.limit });
 });
+listenToHistory(refresh);
 addEventListener("hashchange", refresh);
 addEventListener("resize", refresh);
 document.addEventListener("visibilitychange", refresh);

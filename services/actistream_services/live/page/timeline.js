@@ -1,12 +1,13 @@
 // One device over time: its signal, and under it lanes of episodes, tags and routines.
 
-import { duration, percent, tint } from "../assets/activities.js";
+import { count, duration, number, percent, tint } from "../assets/activities.js";
 import { svg, update } from "../assets/dom.js";
 import { ticks, timeText } from "./clock.js";
 
 const NARROW = 560;
 const CROWDED = 9; // With fewer pixels than this to a boundary, boundaries are drawn small.
 const GAP_S = 1;
+const BARS = 34;
 const MARKS = {
   cut: "Cut",
   false: "Cut with no tagged change near it",
@@ -27,8 +28,11 @@ export function drawTimeline(element, view) {
   const plot = { left, width, x, height: narrow ? 150 : 200 };
 
   const parts = [...washes(view, plot), ...signal(view, plot)];
-  const headings = [];
-  let y = plot.height;
+  const headings = [hatching()];
+  let y = plot.height + (narrow ? 24 : 10);
+  headings.push(svg("text", { class: "lane", ...(narrow ? { x: left, y: y - 9 } : { x: 0, y: y + BARS / 2 }) }, "Intensity"));
+  parts.push(...intensity(view.episodes, plot, y));
+  y += BARS;
   const tops = {};
   for (const { title, height, bands, empty } of lanes(view)) {
     // Tags keep their distance from episodes, since the boundaries go between the two.
@@ -67,23 +71,46 @@ function lanes(view) {
   ];
 }
 
-function band({ start, end, name, confidence, style = "" }, x, y, height) {
+function band(span, x, y, height) {
+  const { start, end, name, confidence, steps, enmo_mg, unworn_s, labelled_by, style = "" } = span;
   const text = name ?? "unnamed";
   const room = x(end) - x(start);
   const inset = room > 12 ? 1 : 0;
   const label = fitted(text, room - 8);
   const details = [
     `${timeText(start)} to ${timeText(end)}, ${duration(end - start)}`,
-    ...(confidence ? [`${percent(confidence)} sure`] : []),
-    ...(style.includes("undecided") ? ["Not yet closed"] : []),
-  ];
+    steps !== undefined && `${count(steps, "step")}, ${number(enmo_mg)} mg`,
+    unworn_s && `Seems unworn for ${duration(unworn_s)}`,
+    confidence && `${percent(confidence)} sure${labelled_by ? `, by ${labelled_by}` : ""}`,
+    style.includes("undecided") && "Not yet closed",
+  ].filter(Boolean);
+  const unwornX = x(end - unworn_s);
   return svg(
     "g",
     { class: `band ${style} ${inset ? "" : "thin"}`, style: tint(name) },
     svg("title", {}, [text, ...details].join("\n")),
     svg("rect", { x: x(start) + inset, y, width: room - 2 * inset, height, rx: inset && 5 }),
+    unworn_s ? svg("rect", { class: "unworn", x: unwornX, y, width: x(end) - unwornX, height }) : null,
     label && svg("text", { x: x(start) + room / 2, y: y + height / 2 }, label),
   );
+}
+
+function hatching() {
+  const tile = { width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
+  return svg("pattern", { id: "hatching", ...tile }, svg("rect", { width: 3, height: 5 }));
+}
+
+/** A bar for each episode, as high as its mean ENMO. */
+function intensity(episodes, { x, left, width }, top) {
+  const most = 100 * Math.ceil(Math.max(1, ...episodes.map((episode) => episode.enmo_mg)) / 100);
+  const bars = episodes.map(({ start, end, name, enmo_mg }) => {
+    const height = (BARS * enmo_mg) / most;
+    const box = { x: x(start), y: top + BARS - height, width: x(end) - x(start), height };
+    return svg("rect", { class: "intensity", style: tint(name), ...box }, svg("title", {}, `${number(enmo_mg)} mg`));
+  });
+  const lines = [top, top + BARS].map((y) => svg("line", { class: "grid", x1: left, x2: width, y1: y, y2: y }));
+  const scale = { class: "tick", x: width, y: top + 8, "text-anchor": "end" };
+  return [...lines, ...bars, svg("text", scale, `${number(most)} mg`)];
 }
 
 /** As much of a text as fits, or null if that is too little to read. */

@@ -15,8 +15,9 @@ export const tint = (name) => ({ "--colour": colourOf(name) });
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
 
-export const count = (amount, noun) =>
-  `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
+export const number = (amount) => Math.round(amount).toLocaleString("en");
+
+export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
 export function duration(seconds) {
   const whole = Math.round(seconds);
