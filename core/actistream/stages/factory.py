@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from river.base import Classifier as RiverClassifier
 
 from actistream.framing.streams import StreamTable
+from actistream.health.conditions import Needs
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
 from actistream.stages.base import Stage
 from actistream.stages.classifier import Classifier
 from actistream.stages.evaluator import Evaluator
 from actistream.stages.framer import Framer
+from actistream.stages.health import HealthChecks
 from actistream.stages.routine import RoutineStage
 from actistream.stages.segmenter import SegmenterStage
 
@@ -32,10 +34,10 @@ class StageFactory:
     def __init__(self, settings: Settings) -> None:
         segmenter = make_segmenter(settings.segmenter)
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
-        streams = StreamTable(
-            (segmenter.framing, recognition.framing), getattr(recognition, "min_rate_hz", 0)
-        )
+        checks = HealthChecks(Needs(recognition.min_rate_hz, recognition.framing.window_s))
+        streams = StreamTable((segmenter.framing, recognition.framing), recognition.min_rate_hz)
         self.stages: dict[str, Callable[[], Stage]] = {
+            "health": checks.stage,
             "framer": lambda: Framer(streams),
             "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
             "classifier": lambda: Classifier(recognition),
