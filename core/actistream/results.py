@@ -39,7 +39,7 @@ def collect(records: Iterable[Result]) -> Results:
                 newest = record
             case Count(name="samples_dropped"):
                 results.dropped_samples[record.label] += record.amount
-            case Notice(active=True):
+            case Notice(active=True) | Notice(code="low_rate"):  # That says where it ended.
                 results.warnings.append(record.text)
             case Refusal(tag=tag):
                 results.warnings.append(f"the tag {tag.activity!r} was refused: {record.reason}")
