@@ -16,6 +16,7 @@ from actistream_cli.options.base import option
 from actistream_cli.output.progress import progress_bar
 from actistream_cli.reading import with_reading_bar
 from actistream_replay.readers import ReadOptions
+from actistream_replay.readers.limits import OUT_OF_MEMORY
 from actistream_replay.readers.recordings import ReadJob, read_jobs
 from actistream_replay.recording import Recording
 from actistream_services.terminal import err, printable
@@ -82,7 +83,7 @@ def _outcome(
         yield error
     except MemoryError:
         name = Path(job.path, *job.match.route)
-        yield InputError(f"{name}: memory ran out. Lower --jobs, or split it into shorter files")
+        yield InputError(f"{name}: {OUT_OF_MEMORY}")
 
 
 def _in_turn(

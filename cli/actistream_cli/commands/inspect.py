@@ -12,6 +12,7 @@ from actistream_cli.batch import map_recordings
 from actistream_cli.options.base import option
 from actistream_cli.options.read import with_read_options
 from actistream_replay.readers import ReadOptions
+from actistream_replay.readers.pace import Stretch, listed
 from actistream_replay.readers.summary import summary_of
 from actistream_replay.readers.time_units import UNIX_S
 from actistream_replay.recording import Recording
@@ -35,11 +36,12 @@ def _print_json(recording: Recording) -> None:
 
 def _print(recording: Recording) -> None:
     summary = summary_of(recording)
+    stretches = [Stretch(**stretch) for stretch in summary["stretches"]]
     facts = {
         "format": summary["format"],
         "person": summary["person"],
         "samples": f"{summary['samples']:,} in {summary['duration_s']:,} s",
-        "rate": f"{summary['rate_hz']:g} Hz",
+        "rate": listed(stretches) if len(stretches) > 1 else f"{summary['rate_hz']:g} Hz",
         "start": _start(recording),
         "gravity": "included" if summary["gravity"] else "left out",
         "mean": "x {:+.3f}  y {:+.3f}  z {:+.3f} g".format(*summary["mean_g"]),
@@ -52,7 +54,7 @@ def _print(recording: Recording) -> None:
             table.add_row(name, printable(fact))
     out.print(printable(recording.name), style="bold")
     out.print(table)
-    for warning in recording.warnings:
+    for warning in summary["warnings"]:
         warn(warning)
     out.print()
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -74,27 +74,40 @@ def sensor_named(key: str, unit: str | None = None) -> Sensor:
         return Sensor.LINEAR if re.search(_LINEAR, key) else Sensor.ACCELERATION
     if re.search(_OTHER, key) or unit == "other":
         return Sensor.OTHER
-    return Sensor.UNNAMED if re.fullmatch(r"(axis|values?|raw|data)*", key) else Sensor.UNKNOWN
+    return (
+        Sensor.UNNAMED if re.fullmatch(r"(axis|double|values?|raw|data)*", key) else Sensor.UNKNOWN
+    )
 
 
 def triples_in(table: Table) -> list[Triple]:
-    """The columns whose names differ only in x, y and z, or in three digits that count up."""
+    """The table's `triples_among`. ROS's `linear_acceleration.x` has gravity, despite its name."""
+    return [
+        triple._replace(sensor=Sensor.ACCELERATION)
+        if "linear_acceleration." in table.header[triple.columns[0]]
+        else triple
+        for triple in triples_among(table.names)
+    ]
+
+
+def triples_among(names: Sequence[Name]) -> list[Triple]:
+    """The places of names that differ only in x, y and z, or in three digits that count up."""
     places: defaultdict[Name, list[int]] = defaultdict(list)
-    for column, name in enumerate(table.names):
+    for column, name in enumerate(names):
         places[name].append(column)
     found = []
     for name in places:
         for stem, keys in _kin(name.key):
             axes = zip(*(places.get(Name(key, name.unit), []) for key in keys), strict=False)
             found += [Triple(columns, sensor_named(stem, name.unit), name.unit) for columns in axes]
-    return found
+    # Of value0 to value3, only the first three.
+    return [t for t in found if not any(t.columns[0] == other.columns[1] for other in found)]
 
 
 def _kin(key: str) -> Iterator[tuple[str, list[str]]]:
     """For each way to read a key as an x axis: the rest of it, and the three axes' keys."""
     for found in re.finditer("x|[01]$", key):
         before, after = key[: found.start()], key[found.end() :]
-        if found[0] == "x" or re.search(_ACCELERATION, before):
+        if found[0] == "x" or re.search(f"{_ACCELERATION}|(axis|values?)$", before):
             marks = {"x": "xyz", "0": "012", "1": "123"}[found[0]]
             yield before + after, [before + mark + after for mark in marks]
 
@@ -146,7 +159,9 @@ def _as_given(table: Table, given: str) -> Triple:
     columns = tuple(map(table.column, given.split(",")))
     if len(set(columns)) != 3 or len(columns) != 3:
         raise InputError(f"--axes {given} does not name three different columns, such as 2,3,4")
-    return Triple(columns, Sensor.ACCELERATION, table.names[columns[0]].unit)
+    linear = any(t.sensor == Sensor.LINEAR and columns[0] in t.columns for t in triples_in(table))
+    sensor = Sensor.LINEAR if linear else Sensor.ACCELERATION
+    return Triple(columns, sensor, table.names[columns[0]].unit)
 
 
 def _by_position(table: Table, taken: Collection[int]) -> Triple:

@@ -16,7 +16,17 @@ from actistream_replay.readers.tags import read_tags, tag_file_of
 
 
 class Channels(NamedTuple):
-    """Finite values as written, in order of time. Unless `timed`, that counts rows from 0."""
+    """A table's columns of numbers, in order of time.
+
+    Attributes:
+        name: The file's name without its extension.
+        names: The name of each channel.
+        time: Seconds, or row numbers from 0 unless `timed`.
+        values: Finite numbers as written, with a column for each channel.
+        timed: Whether the file has times.
+        tags: From a tag file or a column of labels, on the clock of `time`.
+        warnings: Every guess and repair.
+    """
 
     name: str
     names: tuple[str, ...]
@@ -30,9 +40,16 @@ class Channels(NamedTuple):
 def read_channels(
     path: Path | str, options: ReadOptions | None = None, on_progress: Progress | None = None
 ) -> Channels:
-    """Read the columns in `options.axes`, or all that are numbers and neither time nor label."""
+    """Read any table of numbers, whatever they measure.
+
+    Args:
+        path: One file. Of a spreadsheet, the first sheet is read.
+        options: `axes` may name any number of columns. Without it, all are read that are numbers
+            and neither time nor label.
+        on_progress: Called with the file's name, the bytes read of it, and its size in bytes.
+    """
     options = options or ReadOptions()
-    source = Source.at(Path(path), options.max_unpacked_mb, on_progress)
+    source = Source.at(Path(path), options, on_progress)
     with source.named_in_errors():
         table = open_table(source, options)
         clock = choose_clock(table, options, None) if table.head else None
@@ -45,7 +62,7 @@ def read_channels(
         if not columns:
             raise InputError("it has no columns of numbers, other than any of time")
         timed, clock = clock is not None, clock or Clock("row numbers")
-        rows = gather(table, clock, Columns(columns, texts=label))
+        rows = gather(source, table, clock, Columns(columns, texts=label))
     warnings = table.warnings + clock.doubts()
     if (rows.time[1:] < rows.time[:-1]).any():
         rows.sort()

@@ -17,8 +17,9 @@ from actistream_replay.readers.tables import Block, Table
 from actistream_replay.readers.time_units import is_unix, number_scale, typical_step, unix_unit
 from actistream_replay.recording import Timebase
 
+_NOT_TIME = r".*(delta|diff|interval|duration|zone|period|rate).*"
 _TIME = (
-    r"(?!.*(delta|diff|interval|duration|zone|period|rate))"
+    rf"(?!{_NOT_TIME})"
     r"(.*(time|date|stamp|epoc|elapsed|clock|utc|unix|zeit|temps|tiempo|tempo$|tijd|czas|время"
     r"|时间|時間|時刻|시간).*|ts?|s|secs?|seconds?|[mun]s|millis\w*|micros\w*|nanos\w*|tid|aika)"
 )
@@ -37,6 +38,8 @@ class Clock:
     per_second: float = 1.0
     offset: float = 0.0
     warnings: list[str] = field(default_factory=list)
+    carried_s: float | None = None
+    """Where only a packet's first row has a time: the last time seen, for the rows after it."""
 
     @property
     def numbers(self) -> list[int]:
@@ -52,14 +55,21 @@ class Clock:
         if not first_row:
             self.dates.restart()
         if self.texts:
-            cells = zip(*block.texts[: len(self.texts)], strict=True)
-            return self.dates.read(map(" ".join, cells))
-        rows = np.arange(first_row, first_row + len(block.numbers))
-        ticks = rows if self.number is None else block.numbers[:, 0]
-        return ticks / self.per_second + self.offset
+            time = self.dates.read(map(" ".join, zip(*block.texts[: len(self.texts)], strict=True)))
+        else:
+            rows = np.arange(first_row, first_row + len(block.numbers))
+            time = (rows if self.number is None else block.numbers[:, 0]) / self.per_second
+            time += self.offset
+        if self.carried_s is not None:
+            time = np.append(self.carried_s if first_row else np.nan, time)
+            time = time[np.maximum.accumulate(np.isfinite(time) * np.arange(len(time)))]
+            self.carried_s, time = float(time[-1]), time[1:]
+        return time
 
     def head(self, table: Table) -> Floats:
-        block = table.block_of(table.head, self.numbers, self.texts)
+        numbers = np.array([table.numbers(column) for column in self.numbers])
+        texts = [table.cells(column) for column in self.texts]
+        block = Block(numbers.reshape(len(self.numbers), len(table.head)).T, texts)
         time = self.seconds(block, 0)
         return self.seconds(block, 0) if self.dates.reconsider() else time
 
@@ -80,12 +90,14 @@ def time_columns(table: Table, *, motion: bool) -> list[int]:
 
     Only in a table of motion can a column with some other name be taken for the time.
     """
-    named = table.named(_TIME)
+    named, spans = table.named(_TIME), table.named(_NOT_TIME)
+    named += [c for c, n in enumerate(table.names) if n.unit in ("s", "ms", "us", "ns")]
+    constant = [c for c in spans if len(set(table.cells(c))) == 1]
     found = [
         column
-        for column, name in enumerate(table.names)
+        for column in range(len(table.header))
         if _holds_dates(table, column)
-        or (column in table.numeric and (column in named or name.unit in ("s", "ms", "us", "ns")))
+        or (column in table.numeric and column in named and column not in constant)
     ]
     axes = {column for triple in triples_in(table) for column in triple.columns}
     others = (c for c in table.numeric if (motion and c not in axes) or not table.header[c])
@@ -118,6 +130,8 @@ def choose_clock(table: Table, options: ReadOptions, axis: int | None) -> Clock 
     finest = max(_fineness(time) for _, time in heads)
     fine = [(clock, time) for clock, time in heads if _fineness(time) >= 0.9 * finest]
     clock, time = min(fine, key=lambda pair: (bool(pair[0].texts), not is_unix(pair[1])))
+    if axis is not None and np.mean(np.isnan(time) & np.isfinite(table.numbers(axis))) > 0.4:
+        clock.carried_s = np.nan
     if not is_unix(time):
         others = [_dated(table, c, options) for c in found if c not in clock.texts]
         _set_by(clock, time, [other for other in others if other], table)

@@ -1,6 +1,6 @@
 """Sensors that a format keeps in files of their own, brought onto the accelerometer's times."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from actistream_replay.readers.axes import triples_in
 from actistream_replay.readers.clock import choose_clock
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.rows import timed_blocks
+from actistream_replay.readers.series import PERSON
 from actistream_replay.readers.source import Source
 from actistream_replay.readers.tables import open_table
 from actistream_replay.recording import Recording
@@ -18,52 +19,90 @@ from actistream_replay.recording import Recording
 _REACH_S = 1.0
 
 
-def add_gyroscope(recording: Recording, source: Source, options: ReadOptions) -> None:
-    """Fill the last three columns from a file in rad/s. A recording can do without it."""
-    time, values = recording.samples
-    values[:, 3:] = 0
-    try:
-        reached = add_sensor(time, values[:, 3:], source, options, 1.0)
-        recording.details["gyroscope"] = source.name
-    except InputError as error:
-        reached = np.zeros(len(time), bool)
-        recording.warnings.append(f"the gyroscope was left out: {error}")
-    values[~reached, 3:] = np.nan
+def add_gyroscope(
+    recordings: Sequence[Recording], sources: Sequence[Source], options: ReadOptions
+) -> None:
+    """Fill the last three columns from files in rad/s. A recording can do without them."""
+    sums = {}
+    for recording in recordings:
+        recording.samples.values[:, 3:] = 0
+        sums[recording.person] = _Sum(recording.samples.time, recording.samples.values[:, 3:], 1)
+    errors = []
+    for source in sources:
+        try:
+            for person, rows in _readings(source, options):
+                whose = recordings[0].person if not person and len(sums) == 1 else person
+                if whose in sums:
+                    sums[whose].add(rows)
+        except InputError as error:
+            errors.append(f"the gyroscope was left out: {error}")
+    for recording in recordings:
+        reached = sums[recording.person].finish()
+        recording.samples.values[~reached, 3:] = np.nan
+        recording.warnings.extend(errors[:1])
+        if reached.any():
+            more = f" and {len(sources) - 1} more" * (len(sources) > 1)
+            recording.details["gyroscope"] = sources[0].name + more
 
 
 def add_sensor(
     time: Floats, target: Floats, source: Source, options: ReadOptions, factor: float
 ) -> NDArray[np.bool_]:
     """Add a file's x, y and z times `factor` to `target`. Say which rows had a reading nearby."""
-    reached = np.zeros(len(time), bool)
-    for known, values, beyond_s in _stretches(source, options):
-        near = (time >= known[0] - _REACH_S) & (time <= known[-1] + beyond_s)
-        rows = np.flatnonzero(near & ~reached)
+    total = _Sum(time, target, factor)
+    for _, rows in _readings(source, options):
+        total.add(rows)
+    return total.finish()
+
+
+class _Sum:
+    """Adds blocks of `time, x, y, z` to `target`, interpolated at its own times."""
+
+    def __init__(self, time: Floats, target: Floats, factor: float) -> None:
+        self._time, self._target, self._factor = time, target, factor
+        self._in_order = not (time[1:] < time[:-1]).any()
+        self._reached, self._last = np.zeros(len(time), bool), np.empty((0, 4))
+
+    def add(self, block: Floats, beyond_s: float = 0.0) -> None:
+        block = np.concatenate([self._last, block])
+        self._last, block = block[-1:], block[np.argsort(block[:, 0], kind="stable")]
+        if not len(block):
+            return
+        time, known = self._time, np.ascontiguousarray(block[:, 0])
+        first, last = known[0] - _REACH_S, known[-1] + beyond_s
+        if self._in_order:
+            rows = np.arange(time.searchsorted(first), time.searchsorted(last, "right"))
+        else:
+            rows = np.flatnonzero((time >= first) & (time <= last))
+        rows = rows[~self._reached[rows]]
         after = np.searchsorted(known, time[rows]).clip(0, len(known) - 1)
         distances = (np.abs(known[side.clip(0)] - time[rows]) for side in (after - 1, after))
         rows = rows[np.minimum(*distances) <= _REACH_S]
-        for axis in range(3):
-            target[rows, axis] += factor * np.interp(time[rows], known, values[:, axis])
-        reached[rows] = True
-    return reached
+        for axis, values in enumerate(block.T[1:]):
+            self._target[rows, axis] += self._factor * np.interp(time[rows], known, values)
+        self._reached[rows] = True
+
+    def finish(self) -> NDArray[np.bool_]:
+        """Which rows had a reading nearby."""
+        self.add(np.empty((0, 4)), _REACH_S)
+        return self._reached
 
 
-def _stretches(source: Source, options: ReadOptions) -> Iterator[tuple[Floats, Floats, float]]:
-    """Blocks in rising time that overlap by a row, each with how far past its end it holds."""
+def _readings(source: Source, options: ReadOptions) -> Iterator[tuple[str, Floats]]:
+    """Blocks of `time, x, y, z`, each with its person if a column names one."""
     timing = {"sample_rate_hz": options.sample_rate_hz, "time_column": options.time_column}
     options = options.for_companion().with_defaults(time_format=options.time_format, **timing)
     with source.named_in_errors():
         table = open_table(source, options)
+        if any(table.header) and not table.head:
+            return
         columns = next((triple.columns for triple in triples_in(table)), table.numeric[-3:])
         clock = choose_clock(table, options, columns[0]) if len(columns) == 3 else None
         if clock is None:
             raise InputError("it has no rows with a time and three axes")
-        last = np.empty((0, 4))
-        for time, block in timed_blocks(table, clock, columns):
-            rows = np.concatenate([last, np.column_stack([time, block.numbers])])
-            rows = rows[np.isfinite(rows).all(axis=1)]
-            last, rows = rows[-1:], rows[np.argsort(rows[:, 0], kind="stable")]
-            if len(rows):
-                yield np.ascontiguousarray(rows[:, 0]), rows[:, 1:], 0.0
-        if len(last):
-            yield last[:, 0], last[:, 1:], _REACH_S
+        for time, block in timed_blocks(table, clock, columns, table.named(PERSON)[:1]):
+            rows = np.column_stack([time, block.numbers])
+            sound = np.isfinite(rows).all(axis=1)
+            people = np.array(block.texts[0] if block.texts else [""])
+            for person in dict.fromkeys(people.tolist()):
+                yield person.strip(), rows[sound & (people == person)]

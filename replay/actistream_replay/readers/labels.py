@@ -10,9 +10,9 @@ import numpy as np
 
 from actistream.records import Floats, Tag
 from actistream_replay.readers.numbers import is_missing
+from actistream_replay.readers.pace import MAX_GAP_S
 from actistream_replay.readers.rows import Words
 from actistream_replay.readers.time_units import typical_step
-from actistream_replay.readers.timing import MAX_GAP_S
 
 LABEL = r"activity(label|name)?|label|class|tag|annotation|gt"
 """The names of a column that labels each row."""

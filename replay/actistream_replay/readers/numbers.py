@@ -4,7 +4,8 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = {
@@ -29,6 +30,16 @@ def number_in(cell: str, decimal: str = ".") -> float:
         cell = re.sub(rf"[^-\d{decimal}]", "", cell)
     cell = cell.replace(",", ".")
     return float(cell) if _PLAIN.fullmatch(cell) else math.nan
+
+
+def numbers_in(cells: Sequence[str], decimal: str) -> list[float]:
+    """`number_in` of each cell, but quick where all are plain."""
+    if decimal == "." and not "".join(cells).encode(errors="replace").translate(
+        None, b"0123456789.+-eE"
+    ):
+        with suppress(ValueError):
+            return list(map(float, cells))
+    return [number_in(cell, decimal) for cell in cells]
 
 
 def is_number(cell: str) -> bool:

@@ -25,14 +25,14 @@ def open_recordings(
     """Read recordings one at a time, in order. The first that cannot be read raises `InputError`.
 
     Args:
-        paths: Files, folders and zips. A tag file is passed over if its recording is among them
+        paths: Files, folders, zips and spreadsheets. A tag file is passed over if its recording is among them
             too, as happens with `*.csv`.
         options: What is not to be worked out from the files.
         on_progress: Called with a file's name, the bytes read of it, and its size in bytes.
     """
     options, given = options or ReadOptions(), list(map(Path, paths))
     for path in given:
-        Source.at(path, options.max_unpacked_mb)  # A mistyped name fails before any work.
+        Source.at(path, options)  # A mistyped name fails before any work.
     for job in read_jobs(given, options):
         yield from job.read(on_progress)
 
@@ -57,8 +57,9 @@ class ReadJob:
         if self.refusal:
             raise self.refusal
         options, notes = self.options, self.notes
-        top = Source.at(self.path, options.max_unpacked_mb, on_progress).unzipped()
-        file = Candidate(top.below(self.match.route), options)
+        top = Source.at(self.path, options, on_progress).unzipped()
+        source = top.below(self.match.route)
+        file = Candidate(replace(source, name=self.match.name or source.name), options)
         tag_file = tag_file_of(file.source, options)
         if self.alone and self.match.route:
             tag_file = tag_file or tag_file_of(top, options)
@@ -79,7 +80,7 @@ def read_jobs(paths: Iterable[Path], options: ReadOptions) -> Iterator[ReadJob]:
     stems |= {path.name.lower() for path in paths}
     for path in paths:
         try:
-            source = Source.at(path, options.max_unpacked_mb)
+            source = Source.at(path, options)
             if not is_tag_file(source):
                 yield from _jobs_at(path, source.unzipped(), options)
             elif source.stem.lower().removesuffix(".tags") not in stems:
@@ -114,6 +115,8 @@ def _finished(recording: Recording, tag_file: Source | None, options: ReadOption
     if tag_file:
         span = Span.of(recording.samples.time, recording.timebase)
         recording.details["tags"] = tag_file.name
-        recording = replace(recording, tags=read_tags(tag_file, span, options, recording.warnings))
+        person = recording.person if recording.person != recording.name else ""
+        tags = read_tags(tag_file, span, options, recording.warnings, person)
+        recording = replace(recording, tags=tags)
     recording.warnings.extend(lookalikes_in(recording.tags))
     return recording

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.clock import Clock
+from actistream_replay.readers.source import Source
 from actistream_replay.readers.tables import Block, Table
 
 _CHUNK = 1 << 18
@@ -27,6 +28,8 @@ class Words:
 
 @dataclass
 class Rows:
+    """The times in seconds, a row of numbers for each, and any columns of text."""
+
     time: Floats
     values: Floats
     texts: list[Words] = field(default_factory=list)
@@ -77,12 +80,12 @@ class Columns(NamedTuple):
     texts: Sequence[int] = ()
 
 
-def gather(table: Table, clock: Clock, columns: Columns) -> Rows:
+def gather(source: Source, table: Table, clock: Clock, columns: Columns) -> Rows:
     """The rows that have a time and all that is needed. The others are warned of."""
-    rows, dropped, first = _gather(table, clock, columns)
+    rows, dropped, first = _gather(source, table, clock, columns)
     if clock.dates.reconsider():  # A date further down has shown which number is the month.
         del rows
-        rows, dropped, first = _gather(table, clock, columns)
+        rows, dropped, first = _gather(source, table, clock, columns)
     titles = table.title(*clock.numbers, *clock.texts, *columns.needed, *columns.added)
     if not len(rows.time):
         raise InputError(f"no row has a number in each of {titles}")
@@ -94,7 +97,7 @@ def gather(table: Table, clock: Clock, columns: Columns) -> Rows:
     return rows
 
 
-def _gather(table: Table, clock: Clock, columns: Columns) -> tuple[Rows, int, int]:
+def _gather(source: Source, table: Table, clock: Clock, columns: Columns) -> tuple[Rows, int, int]:
     """Also gives how many rows were dropped, and the number of the first."""
     needed, added, optional, texts = columns
     kept = [*needed, *optional]
@@ -115,6 +118,7 @@ def _gather(table: Table, clock: Clock, columns: Columns) -> tuple[Rows, int, in
         values += wide[sound].tobytes()
         for coder, cells in zip(coders, block.texts, strict=True):
             coder.add(cells, sound)
+        source.limits.check_memory((len(times) + len(values)) / max(source.share_read, 1e-6))
     matrix = np.frombuffer(values).reshape(-1, len(kept))
     return Rows(np.frombuffer(times), matrix, [c.words() for c in coders]), dropped, first
 

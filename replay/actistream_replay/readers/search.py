@@ -5,22 +5,26 @@ from typing import NamedTuple
 
 from actistream.errors import InputError
 from actistream_replay.readers.formats import FORMATS, Candidate, hapt
-from actistream_replay.readers.general import plan_for
+from actistream_replay.readers.limits import LimitError
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.source import LimitError, NotARecordingError, Route, Source
+from actistream_replay.readers.plan import plan_for
+from actistream_replay.readers.source import SPREADSHEETS, TABLES, NotARecordingError, Route, Source
 from actistream_replay.readers.tags import is_tag_file
 
-_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".json", ".jsonl", ".ndjson", ".parquet"}
-_UNSUPPORTED = {".xls", ".xlsx", ".ods", ".cwa", ".gt3x"}
+_UNSUPPORTED = (".cwa", ".gt3x", ".agd")
 _PAPERWORK = ("readme", "license", "licence", "activity_key", "activity_labels")
 
 
 class Match(NamedTuple):
-    """A file or folder that holds a recording. Without a `format`, reading it will tell why."""
+    """A file or folder that holds a recording. Without a `format`, reading it will tell why.
+
+    `name` stands in for the file's own, as a spreadsheet's does for its only sheet of samples.
+    """
 
     route: Route
     format: str | None
     size_bytes: int
+    name: str | None = None
 
 
 def search(top: Source, options: ReadOptions) -> tuple[list[Match], list[str]]:
@@ -29,7 +33,7 @@ def search(top: Source, options: ReadOptions) -> tuple[list[Match], list[str]]:
     Also gives a reason for each file that looked like a recording and is none.
     """
     passed_over: list[str] = []
-    matches = list(_in_folder(top, (), options, passed_over))
+    matches = _matches(top, (), options, passed_over)
     if not matches:
         reasons = "".join(f"\n  {reason}" for reason in passed_over[:5])
         raise InputError(f"{top.label}: there is no recording in it{reasons}")
@@ -42,6 +46,17 @@ def format_of(file: Candidate) -> str:
     return file.options.file_format or next(claimants)
 
 
+def _matches(
+    folder: Source, route: Route, options: ReadOptions, passed_over: list[str]
+) -> list[Match]:
+    matches = list(_in_folder(folder, route, options, passed_over))
+    for at, match in enumerate(matches if folder.in_workbook else ()):
+        if match.route != route:
+            name = f"{folder.stem}-{match.route[-1]}" if len(matches) > 1 else f"{folder.stem}.csv"
+            matches[at] = match._replace(name=name)
+    return matches
+
+
 def _in_folder(
     folder: Source, route: Route, options: ReadOptions, passed_over: list[str]
 ) -> Iterator[Match]:
@@ -50,18 +65,21 @@ def _in_folder(
             inner = () if file.parent is folder else (file.parent.name,)
             yield Match((*route, *inner, file.name), "hapt", file.size)
         return
-    allowed = (name for name in FORMATS if options.file_format in (None, name))
-    whole = next((n for n in allowed if FORMATS[n].claims_folder(Candidate(folder, options))), None)
+    whole = _format_of_folder(Candidate(folder, options))
     if whole:
-        yield Match(route, whole, sum(file.size for file in folder.children if not file.is_folder))
+        yield Match(route, whole, FORMATS[whole].size_bytes(folder))
     for child in folder.children:
         below = (*route, child.name)
+        if (whole and child.is_folder and FORMATS[whole].owns(child)) or _is_paperwork(
+            child, options
+        ):
+            continue
         try:
-            child = child.unzipped() if child.suffix == ".zip" else child
+            if child.suffix == ".zip" or (child.suffix in SPREADSHEETS and not whole):
+                child = child.unzipped()
             if child.is_folder:
-                if not (whole and child.name == "meta"):
-                    yield from _in_folder(child, below, options, passed_over)
-            elif not whole and _may_be_recording(child, options):
+                yield from _matches(child, below, options, passed_over)
+            elif not whole and child.suffix in (*TABLES, *SPREADSHEETS, *_UNSUPPORTED):
                 yield Match(below, _checked_format(Candidate(child, options)), child.size)
         except NotARecordingError as error:
             passed_over.append(str(error))
@@ -71,10 +89,20 @@ def _in_folder(
             yield Match(below, None, 0)
 
 
-def _may_be_recording(file: Source, options: ReadOptions) -> bool:
+def _format_of_folder(folder: Candidate) -> str | None:
+    allowed = (name for name in FORMATS if folder.options.file_format in (None, name))
+    return next((name for name in allowed if FORMATS[name].claims_folder(folder)), None)
+
+
+def _is_paperwork(file: Source, options: ReadOptions) -> bool:
+    """Tags, a readme, or notes on a recording, such as `walk.steps.json` beside `walk.csv`."""
     given_tags = options.tags_file is not None and options.tags_file.name == file.name
-    paperwork = given_tags or is_tag_file(file) or file.stem.lower() in _PAPERWORK
-    return file.suffix in _TABLES | _UNSUPPORTED and not paperwork
+    main, dot, _ = file.stem.rpartition(".")
+    notes = (
+        dot and file.suffix == ".json" and file.size < 10_000 and file.parent.find(f"{main}.csv")
+    )
+    named = given_tags or is_tag_file(file) or file.stem.lower() in _PAPERWORK
+    return not file.is_folder and bool(named or notes)
 
 
 def _checked_format(file: Candidate) -> str:

@@ -11,13 +11,14 @@ from actistream.records import Level, Tag
 from actistream_replay.readers.labels import clean_name
 from actistream_replay.readers.numbers import is_missing
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.source import NotARecordingError, Source
+from actistream_replay.readers.series import PERSON
+from actistream_replay.readers.source import SPREADSHEETS, NotARecordingError, Source
 from actistream_replay.readers.tables import Table, open_table
 from actistream_replay.readers.tables.splitting import is_value
 from actistream_replay.readers.tables.table import Row
 from actistream_replay.readers.tag_times import Span, tag_times
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".parquet")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".parquet", *SPREADSHEETS)
 _NAMES = {
     "start": r"(time)?(start|begin|onset|from)\w*|time(stamp)?|t0?",
     "end": r"(time)?(end|stop|finish|offset|until)\w*|to|t1",
@@ -43,14 +44,23 @@ def is_tag_file(source: Source) -> bool:
 
 def tag_file_of(source: Source, options: ReadOptions) -> Source | None:
     if options.tags_file:
-        return Source.at(options.tags_file, options.max_unpacked_mb)
+        return Source.at(options.tags_file, options)
+    return tag_file_beside(source)
+
+
+def tag_file_beside(source: Source) -> Source | None:
+    """`NAME.tags.csv` or the like. A sheet has the one beside its spreadsheet."""
+    source = source.parent if source.parent.in_workbook else source
     return source.parent.find(*(f"{source.stem}.tags{suffix}" for suffix in _SUFFIXES))
 
 
 def read_tags(
-    source: Source, span: Span, options: ReadOptions, warnings: list[str]
+    source: Source, span: Span, options: ReadOptions, warnings: list[str], person: str = ""
 ) -> tuple[Tag, ...]:
-    """The tags in order of start, on the clock of the recording that `span` describes."""
+    """The tags in order of start, on the clock of the recording that `span` describes.
+
+    Where a column says whose each tag is, only those of `person`, if that is known.
+    """
     with source.named_in_errors():
         try:
             table = open_table(source, options.for_companion())
@@ -61,6 +71,9 @@ def read_tags(
             return ()
         columns = _find_columns(table)
         rows = list(table.rows())
+        for column in table.named(PERSON)[:1] if person else ():
+            own = [row for row in rows if row[column].strip() in (person, "")]
+            rows = own if own or len({row[column] for row in rows}) > 1 else rows
         notes: list[str] = []
         tags = _tags_in(rows, table, columns, span, options, notes) if rows else []
     warnings += [f"{source.name}: {note}" for note in table.warnings + notes]

@@ -3,70 +3,53 @@
 Jitter, repeats, gaps and jumps of the clock stay as they are: the pipeline deals with those.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from actistream.errors import InputError
 from actistream.records import Floats
+from actistream_replay.readers.pace import GRACE_S, listed
+from actistream_replay.readers.packets import spread_packets
 from actistream_replay.readers.rows import Rows
-
-# These two are the sequencer's, which is not imported, since it would load numba.
-MAX_GAP_S = 1.0
-GRACE_S = 5.0
+from actistream_replay.readers.units import Scale
 
 _WILD_S = 3600
 _WILD_ROWS = 3
-_COARSE_S = (0.099, 60)
 _BETWEEN_BOUTS_S = 10
+_IDLE_ROWS = 3
 
 
-class Pace(NamedTuple):
-    """`rate_hz` counts different times, and leaves out gaps."""
-
-    rate_hz: float
-    duration_s: float
-    gaps: int
-    gaps_s: float
-    repeats: int
-    jumps_back: int
-
-
-def pace_of(time: Floats) -> Pace:
-    steps = np.diff(time)
-    gaps, back = steps[steps > MAX_GAP_S], steps[steps < -GRACE_S]
-    repeats = int(np.count_nonzero(steps == 0))
-    duration_s = float(time[-1] - time[0] - back.sum())
-    count, covered_s = len(steps) - repeats - len(back), duration_s
-    if len(gaps) < count / 2 and duration_s > gaps.sum():
-        count, covered_s = count - len(gaps), duration_s - float(gaps.sum())
-    rate_hz = count / covered_s if covered_s > 0 else 0.0
-    return Pace(rate_hz, duration_s, len(gaps), float(gaps.sum()), repeats, len(back))
-
-
-def repair(rows: Rows, warnings: list[str], *, in_bouts: bool) -> Pace:
+def repair(rows: Rows, warnings: list[str], *, in_bouts: bool) -> None:
     """With `in_bouts`, the clock may start again for each labelled bout."""
-    if np.count_nonzero(rows.time[1:] < rows.time[:-1]) > len(rows.time) / 4:
+    back, forth = (
+        np.count_nonzero(f(rows.time[1:], rows.time[:-1])) for f in (np.less, np.greater)
+    )
+    if back > (back + forth) / 4 > 0.25:
         rows.sort()
         warnings.append("the rows were not in order of time, and were sorted")
     _drop_wild(rows, warnings)
-    _spread_coarse(rows.time, warnings)
+    spread_packets(rows, warnings)
     if in_bouts:
         _line_up(rows.time, warnings)
-    pace = pace_of(rows.time)
-    if pace.gaps:
+
+
+def drop_idle(rows: Rows, scale: Scale, warnings: list[str]) -> None:
+    """Leave a gap where a sensor that should feel gravity wrote one filler, as in 0,0,0."""
+    x, y, z = rows.values.T[:3]
+    idle = (x == y) & (y == z)
+    idle[idle] = np.abs(np.abs(x[idle] - scale.offsets.mean()) * 3**0.5 / scale.per_g - 1) > 0.5
+    idle[1:] &= (x[1:] == x[:-1]) | ~idle[:-1]
+    firsts, afters = np.flatnonzero(np.diff(idle, prepend=False, append=False)).reshape(-1, 2).T
+    lasting = afters - firsts >= _IDLE_ROWS
+    idle[idle] = np.repeat(lasting, afters - firsts)
+    if idle.any() and not idle.all():
+        origin = rows.time[np.argmin(idle)]
+        spans = zip(rows.time[firsts[lasting]], rows.time[afters[lasting] - 1], strict=True)
+        when = listed([f"from {a - origin:,.1f} to {b - origin:,.1f} s" for a, b in spans])
+        filler = x[np.argmax(idle)]
         warnings.append(
-            f"gaps of over {MAX_GAP_S:g} s: {pace.gaps}, lasting {pace.gaps_s:.1f} s in all"
+            f"the sensor was asleep or off and wrote only {f'{filler:g}' if filler else 'zeros'},"
+            f" which leaves a gap {when}"
         )
-    if pace.jumps_back:
-        warnings.append(f"jumps of the clock backwards: {pace.jumps_back}")
-    if pace.repeats:
-        warnings.append(f"rows that repeat the time before, and will count once: {pace.repeats}")
-    if 0 < pace.rate_hz < 9:
-        warnings.append(f"{pace.rate_hz:.3g} Hz is too slow to tell activities apart well")
-    if pace.rate_hz > 1100:
-        warnings.append(f"{pace.rate_hz:.0f} Hz is faster than phones go. See --time-format")
-    return pace
+        rows.keep(~idle)
 
 
 def _drop_wild(rows: Rows, warnings: list[str]) -> None:
@@ -80,30 +63,6 @@ def _drop_wild(rows: Rows, warnings: list[str]) -> None:
     if wild.any() and not wild.all():
         rows.keep(np.repeat(~wild, lengths))
         warnings.append(f"rows left out for a time far from all others: {lengths[wild].sum()}")
-
-
-def _spread_coarse(time: Floats, warnings: list[str]) -> None:
-    """Share out the rows that a clock of whole seconds, or the like, gave the same time."""
-    changes = time[1:] != time[:-1]
-    if len(time) < 10 or np.count_nonzero(changes) > len(time) / 3:
-        return
-    starts = np.flatnonzero(np.concatenate([[True], changes]))
-    tick = float(np.median(np.diff(time[starts]))) if len(starts) > 1 else np.inf
-    if tick > _COARSE_S[1]:
-        raise InputError(
-            "its times hardly change from row to row; a spreadsheet may have rounded them."
-            " Give --sample-rate-hz, or another --time-column"
-        )
-    if tick < _COARSE_S[0]:
-        return
-    counts = np.diff(starts, append=len(time))
-    usual = np.median(counts[1:-1]) if len(counts) > 2 else counts.max()
-    for start, count in zip(starts.tolist(), counts.tolist(), strict=True):
-        at_edge = start == 0 or start + count == len(time)
-        slots = max(count, usual) if at_edge else count
-        late = slots - count if start == 0 else 0
-        time[start : start + count] += (late + np.arange(count)) * (tick / slots)
-    warnings.append(f"times are only to {tick:.3g} s, so the rows in each were spread evenly")
 
 
 def _line_up(time: Floats, warnings: list[str]) -> None:

@@ -1,22 +1,11 @@
 """Apps whose files are one table, which need only a hint or two."""
 
-import re
 from collections.abc import Callable, Iterator
 
-from actistream_replay.readers.axes import Sensor, Triple
-from actistream_replay.readers.dates import Dates, zone_named
-from actistream_replay.readers.formats.format import Candidate, Format
-from actistream_replay.readers.general import Known, plan_for, read_table
-from actistream_replay.readers.time_units import is_unix
+from actistream_replay.readers.formats.format import Candidate, Format, reader
+from actistream_replay.readers.general import Known, read_table
+from actistream_replay.readers.plan import plan_for
 from actistream_replay.recording import Recording
-
-Reader = Callable[[Candidate], Iterator[Recording]]
-
-
-def _reader(known: Known, **defaults: object) -> Reader:
-    return lambda file: read_table(
-        file.source, file.table, file.options.with_defaults(**defaults), known
-    )
 
 
 def _has(pattern: str) -> Callable[[Candidate], bool]:
@@ -50,32 +39,9 @@ def _read_sensorlog(file: Candidate) -> Iterator[Recording]:
     return read_table(file.source, table, options, Known("sensorlog", "g", labelled=False))
 
 
-def _read_actigraph(file: Candidate) -> Iterator[Recording]:
-    """Without a time column, the start and the rate stand above the header."""
-    above = file.table.preamble
-    order = "month-first" if re.search(r"date format M", above) else "day-first"
-    options = file.options.with_defaults(time_format=order)
-    began = " ".join(re.findall(r"Start (?:Date|Time)\W+([\d:/.-]+)", above)[::-1])
-    start = Dates(order, zone_named(options.time_zone)).read([began])
-    for recording in read_table(file.source, file.table, options, Known("actigraph", "g")):
-        if is_unix(start) and not is_unix(recording.samples.time[:1]):
-            recording.samples.time[:] += start[0]
-        yield recording
-
-
-def _is_axivity(file: Candidate) -> bool:
-    """No header, then real dates and three axes in g."""
-    table = file.table
-    if any(table.header) or not {1, 2, 3} <= set(table.numeric):
-        return False
-    dated = is_unix(table.numbers(0)) or is_unix(Dates().read(table.cells(0)[:10]))
-    return dated and Triple((1, 2, 3), Sensor.UNNAMED, "g").has_gravity(table)
-
-
 PHYSICS_TOOLBOX = Format(_is_physics_toolbox, _read_physics_toolbox)
-ANDROSENSOR = Format(_has("timesincestart"), _reader(Known("androsensor", "m/s2")))
+ANDROSENSOR = Format(_has("timesincestart"), reader(Known("androsensor", "m/s2")))
 SENSORLOG = Format(_has("accelerometeraccelerationx|motionuseraccelerationx"), _read_sensorlog)
-CORE_MOTION = Format(_has("useraccelerationx"), _reader(Known("core-motion", "g"), sign="ios"))
-ACTIGRAPH = Format(lambda file: "by actigraph" in file.table.preamble.lower(), _read_actigraph)
-AXIVITY = Format(_is_axivity, _reader(Known("axivity", "g"), axes="2,3,4"))
-ANY_TABLE = Format(lambda file: True, _reader(Known()))
+CORE_MOTION = Format(_has("useraccelerationx"), reader(Known("core-motion", "g"), sign="ios"))
+EDGE_IMPULSE = Format(_has("protectedver"), reader(Known("edge-impulse")))
+ANY_TABLE = Format(lambda file: True, reader(Known()))

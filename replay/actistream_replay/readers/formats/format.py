@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.source import Source
 from actistream_replay.readers.tables import Table, open_table
@@ -24,8 +25,27 @@ class Candidate:
 
 
 class Format(NamedTuple):
-    """`claims` judges a file. `claims_folder` says that a folder's files are one recording."""
+    """How an app's files are recognised and read.
+
+    Attributes:
+        claims: Whether a file is of this format.
+        read: The recordings in a file, or in a folder that it has claimed.
+        claims_folder: Whether a folder's files make one recording.
+        owns: Whether a folder inside a claimed one is part of that recording.
+        size_bytes: How much there is to read in a claimed folder.
+    """
 
     claims: Callable[[Candidate], bool]
     read: Callable[[Candidate], Iterable[Recording]]
     claims_folder: Callable[[Candidate], bool] = lambda folder: False
+    owns: Callable[[Source], bool] = lambda child: child.name == "meta"
+    size_bytes: Callable[[Source], int] = lambda folder: sum(
+        file.size for file in folder.children if not file.is_folder
+    )
+
+
+def reader(known: Known, **defaults: object) -> Callable[[Candidate], Iterable[Recording]]:
+    """The general reader, with what a format knows and with defaults for some options."""
+    return lambda file: read_table(
+        file.source, file.table, file.options.with_defaults(**defaults), known
+    )

@@ -38,7 +38,7 @@ def _read(file: Candidate) -> Iterator[Recording]:
     (recording,) = read_table(source, file.table, options, known)
     recording.details["time"] = f"{options.sample_rate_hz:g} Hz"
     if gyroscope:
-        add_gyroscope(recording, gyroscope, options)
+        add_gyroscope([recording], [gyroscope], options)
     named, labels = _FILE.fullmatch(source.stem), source.parent.find("labels.txt")
     if named and labels:
         recording.details["tags"] = labels.name

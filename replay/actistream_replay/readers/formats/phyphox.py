@@ -1,4 +1,4 @@
-"""phyphox: one CSV, or a folder or zip with a CSV for each sensor and `meta/time.csv`."""
+"""phyphox: one CSV, or a folder, zip or spreadsheet with a table for each sensor."""
 
 import re
 from collections.abc import Iterator
@@ -12,8 +12,9 @@ from actistream_replay.readers.axes import Sensor
 from actistream_replay.readers.companions import add_gyroscope
 from actistream_replay.readers.dates import Dates
 from actistream_replay.readers.formats.format import Candidate, Format
-from actistream_replay.readers.general import Known, plan_for, read_table
+from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.names import TIME_UNITS, parse_name
+from actistream_replay.readers.plan import plan_for
 from actistream_replay.readers.source import NotARecordingError, Source
 from actistream_replay.readers.time_units import unix_unit
 from actistream_replay.recording import Recording, Timebase
@@ -27,6 +28,8 @@ def _claims(file: Candidate) -> bool:
 def _claims_folder(folder: Candidate) -> bool:
     meta = folder.source.find("meta")
     if meta and meta.is_folder and meta.find("time.csv", "device.csv"):
+        return True
+    if folder.source.find("Metadata Time.csv", "Metadata Device.csv"):  # Sheets of its Excel file.
         return True
     file = folder.source.find("Accelerometer.csv", "Raw Data.csv")
     others = {"gyroscope", "linear acceleration", "linear accelerometer", "magnetometer"}
@@ -42,12 +45,13 @@ def _read(given: Candidate) -> Iterator[Recording]:
     known = Known("phyphox", "m/s2", _is_linear(file.source), gyroscope_apart=gyroscope is not None)
     for recording in read_table(file.source, file.table, file.options, known):
         if gyroscope:
-            add_gyroscope(recording, gyroscope, file.options)
+            add_gyroscope([recording], [gyroscope], file.options)
         if whole:
             recording.details["file"] = file.source.name
             recording = replace(recording, name=given.source.stem, person=given.source.stem)
         meta = folder.find("meta")
         events = meta.find("time.csv") if meta and meta.is_folder else None
+        events = events or folder.find("Metadata Time.csv")
         yield _on_the_calendar(recording, events, file) if events else recording
 
 
@@ -88,7 +92,7 @@ def _on_the_calendar(recording: Recording, source: Source, file: Candidate) -> R
     dates = Dates(zone=recording.timebase.zone)
     for column in table.named("systemtimetext"):
         dates.read(table.cells(column)[:1])
-    recording.details["time"] += f", set by meta/{source.name}"
+    recording.details["time"] += f", set by {source.name}"
     return replace(recording, timebase=Timebase(1.0, float(offsets[0]), dates.zone))
 
 

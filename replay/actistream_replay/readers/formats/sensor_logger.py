@@ -123,7 +123,7 @@ def _read_sensor(file: Candidate, export: _Export, name: str) -> Recording:
     if not recording.gravity and options.gravity is None and (gravity := export.file("Gravity")):
         recording = _with_gravity(recording, gravity, options)
     if gyroscope:
-        add_gyroscope(recording, gyroscope, options)
+        add_gyroscope([recording], [gyroscope], options)
     zone = recording.timebase.zone
     with suppress(InputError):
         zone = zone or zone_named(about.get("recordingtimezone"))

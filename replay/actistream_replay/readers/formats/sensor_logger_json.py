@@ -54,5 +54,5 @@ def as_folder(file: Candidate) -> Iterator[Source]:
                 if sensor in writers:
                     record.setdefault("version", "0")
                     writers[sensor].writerow([record.get(key, "") for key in _COLUMNS[sensor]])
-        source = Source.at(Path(folder), file.options.max_unpacked_mb)
+        source = Source.at(Path(folder), file.options)
         yield replace(source, label=file.source.label)

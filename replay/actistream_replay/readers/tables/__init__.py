@@ -1,6 +1,8 @@
-"""Delimited text, JSON and Parquet as one kind of table. The content decides, not the name."""
+"""Text, JSON, Parquet and sheets as one kind of table. The content decides, not the name."""
 
 import re
+from dataclasses import replace
+from pathlib import Path
 
 from actistream.errors import InputError
 from actistream_replay.readers.options import ReadOptions
@@ -11,10 +13,15 @@ from actistream_replay.readers.tables.text import Text
 __all__ = ["Block", "Table", "open_table"]
 
 _JSON = re.compile(r'(?:\s*(?://|#|```).*\n)*\s*(?:\{\s*"|\[\s*[\[{\]])')
+_PACKED = (b"PK", b"\xd0\xcf\x11\xe0")
 _BINARY = {
-    (b"PK", b"\xd0\xcf\x11\xe0"): "a spreadsheet or another packed document. Save it as CSV",
+    _PACKED: (
+        "a spreadsheet that is damaged or locked, or another packed document. Save it as CSV"
+    ),
     (b"MD\xfc\x03",): "an Axivity .cwa file. Export it as CSV with OmGui or cwa-convert",
-    (b"SQLite format",): "an SQLite database. Export the accelerometer's table as CSV",
+    (b"Device Identity",): "a GENEActiv .bin file. Convert it to raw CSV with GENEActiv's software",
+    (b"Obj\x01",): "an Avro file. Export the accelerometer's samples as CSV",
+    (b"SQLite format",): "an SQLite database. Export the accelerometer's raw samples as CSV",
     (b"\x89HDF", b"MATLAB", b"\x93NUMPY", b"ARROW1"): "an array file. Save it as CSV or Parquet",
     (b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!", b"\x28\xb5\x2f\xfd", b"\x1f\x8b"): (
         "packed in a way that is not supported. Unpack it first"
@@ -33,8 +40,15 @@ def open_table(source: Source, options: ReadOptions) -> Table:
             from actistream_replay.readers.tables.parquet import ParquetTable
 
             return ParquetTable(source)
-        if source.suffix == ".gt3x":
-            raise NotARecordingError("it is an ActiGraph .gt3x file. Export raw CSV with ActiLife")
+        if source.suffix in (".gt3x", ".agd"):
+            what = ".gt3x file" if source.suffix == ".gt3x" else ".agd file of epoch counts"
+            raise NotARecordingError(f"it is an ActiGraph {what}. Export raw CSV with ActiLife")
+        if start.startswith(_PACKED) and (book := source.unzipped()).in_workbook:
+            if not book.children:
+                raise NotARecordingError("it is empty")
+            return open_table(book.children[0], options)
+        if source.in_workbook:
+            options = replace(options, encoding="utf-8", separator=None)
         for marks, what in _BINARY.items():
             if start.startswith(marks) and (start[:2] != b"PK" or start[2:3] < b" "):
                 raise NotARecordingError(f"it is {what}")
@@ -42,7 +56,10 @@ def open_table(source: Source, options: ReadOptions) -> Table:
         if _JSON.match(text.head):
             from actistream_replay.readers.tables.json_records import JsonTable
 
-            return JsonTable(text)
+            return JsonTable(text, options.max_json_mb)
         from actistream_replay.readers.tables.delimited import DelimitedTable
 
-        return DelimitedTable(text, options)
+        table = DelimitedTable(text, options)
+        if source.in_workbook:
+            table.kind, table.details = "spreadsheet", {"sheet": Path(source.label).stem}
+        return table

@@ -1,4 +1,4 @@
-"""CSV and its relatives. Arrow's engine reads each piece; a piece that it refuses is mended."""
+"""CSV and its relatives. Arrow's engine reads each piece, and Python any that it refuses."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,23 +10,33 @@ import pyarrow.csv
 from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.options import ReadOptions
+from actistream_replay.readers.source import NotARecordingError
 from actistream_replay.readers.tables.layout import find_decimals, find_layout
 from actistream_replay.readers.tables.splitting import COMMENT, SEPARATORS
 from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Row, Table
 from actistream_replay.readers.tables.text import Text
 
+_WORDS = pa.dictionary(pa.int32(), pa.string())
 _MAX_LINE = 1 << 22
+_TOO_LONG = "it has a line longer than the limit of 256 KB, so it is no table of samples"
 
 
 class DelimitedTable(Table):
+    """A table of text, with a separator between its cells."""
+
     def __init__(self, text: Text, options: ReadOptions) -> None:
-        lines = text.head.split("\n")[: None if text.whole else -1]
-        self._text, self._layout = text, find_layout(lines, options)
-        splitter, top, self.header, _ = self._layout
-        self._above = {tuple(cells) for _, cells in splitter.rows(lines[:top])}
+        skipped = options.skip_lines or 0
+        lines, whole = text.lines_after(skipped)
+        if not lines and not whole:
+            raise NotARecordingError(_TOO_LONG)
+        layout = find_layout(lines, options, whole=whole)
+        splitter, top, self.header, _ = layout
+        self._text, self._layout = text, layout._replace(top=skipped + top)
+        above = text.head.split("\n", skipped)[:skipped] + lines[:top]
+        self._above = {tuple(cells) for _, cells in splitter.rows(above)}
         start = splitter.repair("\n".join(lines[top : top + HEAD_ROWS]))
         super().__init__("csv", self.header, [row for row in self._rows(start) if any(row)])
-        self.preamble = "\n".join(lines[:top])
+        self.preamble = "\n".join(above)
         self.decimals = find_decimals(self.head, splitter.separator, options.decimal) or (
             self.decimals
         )
@@ -48,7 +58,7 @@ class DelimitedTable(Table):
         for chunk in self._text.chunks():
             piece, newline, rest = (rest + chunk).rpartition("\n")
             if len(rest) > _MAX_LINE:
-                raise InputError(f"it has a line of over {_MAX_LINE} characters, so is no table")
+                raise InputError(_TOO_LONG)
             if newline and to_skip:
                 *skipped, piece = (piece + "\n").split("\n", to_skip)
                 to_skip, piece = to_skip - len(skipped), piece[:-1]
@@ -89,7 +99,7 @@ class DelimitedTable(Table):
         # Reading text only, Arrow could not tell a comment or a repeated header from a row.
         if len(decimals) != 1 or f"\n{separator * (width - 1)}\n" in f"\n{piece}":
             return None
-        types = {str(c): pa.float64() for c in numbers} | {str(c): pa.string() for c in texts}
+        types = {str(c): pa.float64() for c in numbers} | {str(c): _WORDS for c in texts}
         types |= {str(column): pa.null() for column in surplus}
         try:
             table = pyarrow.csv.read_csv(
@@ -109,7 +119,7 @@ class DelimitedTable(Table):
         if swallowed or set(numbers) & set(texts) or piece.startswith("#") or "\n#" in piece:
             return None
         matrix = np.column_stack([_floats(table[str(column)].chunks) for column in numbers])
-        return Block(matrix, [table[str(column)].to_pylist() for column in texts])
+        return Block(matrix, [_cells(table[str(column)].chunks) for column in texts])
 
 
 def _floats(arrays: Iterable[pa.DoubleArray]) -> Floats:
@@ -123,6 +133,15 @@ def _floats(arrays: Iterable[pa.DoubleArray]) -> Floats:
             part = np.where(bits[: len(array)], part, np.nan)
         parts.append(part)
     return np.concatenate(parts)
+
+
+def _cells(arrays: Iterable[pa.DictionaryArray]) -> list[str]:
+    """Making a string for each different word, not for each cell, is many times as fast."""
+    cells: list[str] = []
+    for array in arrays:
+        codes = np.frombuffer(array.indices.buffers()[1], np.int32, len(array))
+        cells += np.array(array.dictionary.to_pylist(), object)[codes].tolist()
+    return cells
 
 
 def _is_row(cells: Row, needed: int) -> bool:

@@ -6,13 +6,19 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from actistream.errors import InputError
+from actistream_replay.readers.limits import LimitError
+from actistream_replay.readers.names import unit_named
 from actistream_replay.readers.tables.splitting import is_value
 from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Table
 from actistream_replay.readers.tables.text import Text
 
 _BLOCK_ROWS = 20_000
-_MAX_VALUE = 1 << 26
+_LONG_VALUE = 1 << 22
+_DEPTHS = np.zeros(256, np.int8)
+_DEPTHS[list(b"[{")], _DEPTHS[list(b"]}")] = 1, -1
 _BETWEEN = re.compile(r"(?:[\s,\]\0]|(?://|#|```).*\n)*")
 _OUTER_LIST = re.compile(r"\[\s*(?=[\[{\]])")
 _TRAILING_COMMA = re.compile(r",\s*(?=[}\]])")
@@ -23,8 +29,8 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, 
 class JsonTable(Table):
     """Nested keys become columns such as `acceleration.x`."""
 
-    def __init__(self, text: Text) -> None:
-        self._text, self.warnings = text, []
+    def __init__(self, text: Text, max_value_mb: int) -> None:
+        self._text, self._max_value_mb, self.warnings = text, max_value_mb, []
         first = list(islice(self.records(), HEAD_ROWS))
         keys = list(dict.fromkeys(key for record in first for key in record))
         self._keys = keys
@@ -65,7 +71,7 @@ class JsonTable(Table):
             except json.JSONDecodeError as error:
                 line_end = text.find("\n", at)
                 if not ended and (line_end < 0 or text.find("\n", error.pos) < 0):
-                    text, ended = _extended(text[at:], chunks)
+                    text, ended = _extended(text[at:], chunks, self._max_value_mb)
                     at = 0
                 elif comma := _TRAILING_COMMA.match(text, text.rfind(",", at, error.pos + 1)):
                     text, at = text[at : comma.start()] + text[comma.end() :], 0
@@ -84,19 +90,28 @@ class JsonTable(Table):
             self.warnings.append(warning)
 
 
-def _extended(text: str, chunks: Iterator[str]) -> tuple[str, bool]:
-    """At least double the text, so that a long value is not parsed again too often."""
-    if len(text) > _MAX_VALUE:
-        raise InputError(
-            f"it has a JSON value of over {_MAX_VALUE >> 20} MB, or is broken."
-            " Write it as JSON Lines, or as one list of records"
-        )
-    parts, size = [text], 0
-    for chunk in chunks:
+def _extended(text: str, chunks: Iterator[str], limit_mb: int) -> tuple[str, bool]:
+    """Add to a value that is cut short. A long one is not parsed again until its brackets close."""
+    parts, size, depth = [text], len(text), 0
+    is_open = size > _LONG_VALUE and (depth := _depth_after(text, 0)) > 0
+    while size <= limit_mb * 1e6:
+        if (chunk := next(chunks, None)) is None:
+            return "".join(parts), True
         parts.append(chunk)
-        if (size := size + len(chunk)) > len(text):
+        size += len(chunk)
+        if (depth := _depth_after(chunk, depth)) <= 0 if is_open else size > 2 * len(text):
             return "".join(parts), False
-    return "".join(parts), True
+    raise LimitError(
+        f"it has a JSON value longer than the limit of {limit_mb} MB, or is broken. Write it as"
+        " JSON Lines or as one list of records, or raise --max-json-mb"
+    )
+
+
+def _depth_after(text: str, depth: int) -> int:
+    """How many brackets are open after this text, or 0 if they all closed on the way."""
+    changes = _DEPTHS[np.frombuffer(text.encode(errors="replace"), np.uint8)]
+    depths = depth + np.cumsum(changes[changes != 0])
+    return depth if not len(depths) else int(depths[-1]) if depths.min() > 0 else 0
 
 
 def _next_record(text: str, start: int) -> int:
@@ -115,15 +130,7 @@ def _rows_in(value: Any) -> Iterator[dict[str, str]]:
     if not lists:
         yield cells
         return
-    names, data = lists.get("columns"), lists.get("data")
-    if names and data and isinstance(data[0], list):  # pandas' "split"
-        lists = {
-            "data": [
-                dict(zip(map(str, names), row, strict=False))
-                for row in data
-                if isinstance(row, list)
-            ]
-        }
+    lists = _with_named_rows(lists)
     batches = [key for key, items in lists.items() if items and isinstance(items[0], dict | list)]
     ours = [key for key in batches if "acc" in key.lower()]
     longest = max(map(lists.__getitem__, ours or lists), key=len)
@@ -139,6 +146,27 @@ def _rows_in(value: Any) -> Iterator[dict[str, str]]:
             axes = "xyz" if len(items) == 3 else ""
             cells |= {f"{key}.{axis}": _cell(item) for axis, item in zip(axes, items, strict=False)}
         yield cells
+
+
+def _with_named_rows(lists: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Where rows of values come with a list of their names, only those rows, as records.
+
+    pandas writes `columns` and `data`, and Edge Impulse `sensors` (with units) and `values`.
+    """
+    for key, rows in lists.items():
+        for items in lists.values() if rows and isinstance(rows[0], list) else ():
+            names = list(map(_name_of, items)) if len(items) == len(rows[0]) else []
+            if names and all(names) and not any(map(is_value, names)):
+                sound = (row for row in rows if isinstance(row, list))
+                return {key: [dict(zip(names, row, strict=False)) for row in sound]}
+    return lists
+
+
+def _name_of(item: Any) -> str:
+    if isinstance(item, dict):
+        unit = unit_named(str(item.get("units") or item.get("unit") or ""))
+        return f"{item['name']}{f' ({unit})' if unit else ''}" if "name" in item else ""
+    return item if isinstance(item, str) else ""
 
 
 def _flattened(record: dict[str, Any], prefix: str) -> tuple[dict[str, str], dict[str, list[Any]]]:

@@ -10,6 +10,7 @@ from actistream.errors import InputError
 from actistream_replay.readers.names import is_unit
 from actistream_replay.readers.numbers import decimal_mark_of, doubtful_in, is_missing
 from actistream_replay.readers.options import ReadOptions
+from actistream_replay.readers.source import NotARecordingError
 from actistream_replay.readers.tables.splitting import (
     COMMENT,
     Splitter,
@@ -20,6 +21,7 @@ from actistream_replay.readers.tables.splitting import (
 from actistream_replay.readers.tables.table import HEAD_ROWS, Row
 
 _MAX_TITLE_ROWS = 300
+_NUMBER = re.compile(r"(?:^|[,;|\t ])[\"']?[-+−(]?\.?\d")
 
 
 class Layout(NamedTuple):
@@ -31,10 +33,11 @@ class Layout(NamedTuple):
     needed: int
 
 
-def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
-    skipped = options.skip_lines or 0
-    remarks = sum(1 for _ in takewhile(lambda line: line.startswith(COMMENT), lines[skipped:]))
-    skipped += max(remarks - 5, 0)  # The last few may be the header.
+def find_layout(lines: Sequence[str], options: ReadOptions, *, whole: bool) -> Layout:
+    """`lines` start below any that the user skips, and are `whole` if the file has no more."""
+    remarks = sum(1 for _ in takewhile(lambda line: line.startswith(COMMENT), lines))
+    skipped = max(remarks - 5, 0)  # The last few may be the header.
+    _check_titles(lines, skipped, options.skip_lines or 0, whole)
     lines = lines[skipped : skipped + _MAX_TITLE_ROWS + 100]
     stated = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]) if lines else None
     splitter = find_splitter(lines, options.separator or (stated[1] if stated else None))
@@ -47,9 +50,26 @@ def find_layout(lines: Sequence[str], options: ReadOptions) -> Layout:
     return layout._replace(top=skipped + layout.top)
 
 
+def _check_titles(lines: Sequence[str], remarks: int, given: int, whole: bool) -> None:
+    """Refuse a table whose rows of numbers start too far down to be looked for."""
+    numeric = (at for at, line in enumerate(lines) if _is_numeric(line))
+    first = next((at for at in numeric if all(map(_is_numeric, lines[at : at + 3]))), None)
+    limit = f"its numbers start below the limit of {_MAX_TITLE_ROWS} title lines"
+    if first is not None and first - remarks > _MAX_TITLE_ROWS + 70:
+        raise NotARecordingError(f"{limit}. Give --skip-lines {given + first - 1}")
+    if first is None and not whole and not any(_NUMBER.search(line) for line in lines[-5:]):
+        raise NotARecordingError(f"{limit}, if it has any. Give their number with --skip-lines")
+
+
+def _is_numeric(line: str) -> bool:
+    """Whether a line starts with a number, or has one among three cells or more."""
+    wide = len(re.findall(r"[,;|\t]", line[:1000])) > 1 or len(re.findall(r" -?\d", line)) > 2
+    return not line.startswith(COMMENT) and bool((_NUMBER.search if wide else _NUMBER.match)(line))
+
+
 def _layout_with(splitter: Splitter, lines: Sequence[str]) -> Layout:
-    mended = [splitter.repair(line + "\n").partition("\n")[0] for line in lines]
-    numbered = list(islice(splitter.rows(mended), HEAD_ROWS))
+    repaired = [splitter.repair(line + "\n").partition("\n")[0] for line in lines]
+    numbered = list(islice(splitter.rows(repaired), HEAD_ROWS))
     rows = [cells for _, cells in numbered]
     body = [row for row in rows[-40:] if not row[0].startswith(COMMENT) and any(map(is_value, row))]
     if not body:

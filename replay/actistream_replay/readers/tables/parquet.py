@@ -19,10 +19,12 @@ _ROW_BYTES = 32
 
 
 class ParquetTable(Table):
+    """A Parquet file, read a batch of rows at a time."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         with self._opened() as file:
-            source.allowance.spend(source.label, _ROW_BYTES * file.metadata.num_rows)
+            source.limits.check_unpacked(source.label, _ROW_BYTES * file.metadata.num_rows)
             empty = pa.RecordBatch.from_pylist([], file.schema_arrow)
             first = _flat(next(file.iter_batches(HEAD_ROWS), empty))
             head = list(zip(*map(_texts, first.columns), strict=True))
@@ -37,9 +39,9 @@ class ParquetTable(Table):
                 matrix = np.empty((batch.num_rows, len(numbers)))
                 for place, column in enumerate(numbers):
                     matrix[:, place] = _floats(batch[self._keys[column]])
-                yield Block(matrix, [_texts(batch[self._keys[column]]) for column in texts])
                 done += batch.num_rows
                 self._source.report(done / file.metadata.num_rows)
+                yield Block(matrix, [_texts(batch[self._keys[column]]) for column in texts])
 
     @contextmanager
     def _opened(self) -> Iterator[pyarrow.parquet.ParquetFile]:
@@ -48,6 +50,8 @@ class ParquetTable(Table):
                 raise InputError("it is Parquet inside gzip. Unpack it first")
             try:
                 yield pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+            except MemoryError:
+                raise
             except (pa.ArrowException, KeyError, UnicodeError) as error:
                 raise InputError(f"it is damaged or cut-off Parquet: {error}") from error
 

@@ -67,7 +67,9 @@ class Splitter(NamedTuple):
                 cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
             except csv.Error:
                 cells = line.split(self.separator)
-        return [cell.strip().strip("\0\x1a") for cell in cells]
+        if "\0" in line or "\x1a" in line:
+            return [cell.strip().strip("\0\x1a").strip() for cell in cells]
+        return list(map(str.strip, cells))
 
 
 @lru_cache(maxsize=4096)

@@ -10,7 +10,7 @@ import numpy as np
 from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.names import Name, parse_name
-from actistream_replay.readers.numbers import is_missing, is_number, number_in
+from actistream_replay.readers.numbers import is_missing, is_number, numbers_in
 
 HEAD_ROWS = 2000
 Row = Sequence[str]
@@ -98,8 +98,7 @@ class Table(ABC):
     def block_of(self, rows: Sequence[Row], numbers: Sequence[int], texts: Sequence[int]) -> Block:
         matrix = np.empty((len(rows), len(numbers)))
         for place, column in enumerate(numbers):
-            decimal = self.decimals[column]
-            matrix[:, place] = [number_in(row[column], decimal) for row in rows]
+            matrix[:, place] = numbers_in([row[column] for row in rows], self.decimals[column])
         return Block(matrix, [[row[column] for row in rows] for column in texts])
 
 

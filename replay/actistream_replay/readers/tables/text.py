@@ -18,6 +18,8 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp1252"]
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# NULs pad the fields of some headers, and a crash can leave them after good rows.
+_PADDING = re.compile(r"(?<!\0)\0++(?= *+(?:[,;\t\n\"]|$))")
 _STRAY_BYTES = "actistream.stray"
 
 
@@ -46,7 +48,7 @@ class Text:
         self.head = self._decode(self._decoder(), data, final=self.whole)
         if not self.head.strip():
             raise NotARecordingError("it is empty" if self.whole else "it starts with only blanks")
-        start = self.head[:4096].rstrip("\0")  # A crash can leave NULs after good rows.
+        start = _PADDING.sub("", self.head[:4096])
         if not start or len(_CONTROLS.findall(start)) > 2 + len(start) / 50:
             raise NotARecordingError(
                 "it is binary, in a format that is not supported. Export it as CSV"
@@ -59,6 +61,18 @@ class Text:
         return [
             f"it is not UTF-8 and was read as {self.encoding}. If names look wrong, see --encoding"
         ]
+
+    def lines_after(self, skipped: int) -> tuple[list[str], bool]:
+        """The first whole lines below so many, and whether they are all that there is."""
+        if self.whole or not skipped:
+            return self.head.split("\n")[skipped : None if self.whole else -1], self.whole
+        text = ""
+        for chunk in self.chunks():
+            *above, text = (text + chunk).split("\n", skipped)
+            skipped -= len(above)
+            if len(text := "" if skipped else text) > _HEAD_BYTES:
+                return text[:_HEAD_BYTES].split("\n")[:-1], False
+        return text.split("\n"), True
 
     def chunks(self) -> Iterator[str]:
         decoder = self._decoder()
@@ -83,9 +97,9 @@ class Text:
 
 def _evident_encoding(data: bytes) -> str | None:
     even, odd = data[0:2000:2], data[1:2000:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
+    if odd.count(0) > len(odd) / 2 > 3 * even.count(0):
         return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
+    if even.count(0) > len(even) / 2 > 3 * odd.count(0):
         return "utf-16-be"
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
     broken = text.count("\ufffd")

@@ -1,0 +1,80 @@
+"""Which rows and columns of a table are to be read, as worked out from its first rows."""
+
+import re
+from typing import NamedTuple
+
+from actistream_replay.readers.axes import Axes, Sensor, choose_axes, sensor_named
+from actistream_replay.readers.clock import time_columns
+from actistream_replay.readers.labels import LABEL
+from actistream_replay.readers.long_table import widened
+from actistream_replay.readers.names import parse_name
+from actistream_replay.readers.options import ReadOptions
+from actistream_replay.readers.series import PERSON, key_columns
+from actistream_replay.readers.source import NotARecordingError, Source
+from actistream_replay.readers.stated import refuse_epoch_counts
+from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables.table import Selection
+
+_SENSOR = r"sensor(name|type|id)?|name|type|kind|source|stream"
+_ACCELEROMETER = r"(?!.*(gyr|magn)).*accel.*|(type|total|raw|linear|lin)?acc"
+_OTHER_SENSOR = r"(gyro?(scope)?|mag(netometer)?)(uncalibrated)?"
+
+
+class Plan(NamedTuple):
+    """How a table is to be read. `keys` are other columns that may tell its series apart."""
+
+    table: Table
+    axes: Axes
+    label: list[int]
+    person: list[int]
+    keys: list[int]
+
+
+def plan_for(source: Source, table: Table, options: ReadOptions, *, labelled: bool = True) -> Plan:
+    if not table.head or not table.numeric:
+        raise NotARecordingError("it has no rows of numbers")
+    refuse_epoch_counts(table)
+    table = _accelerometer_rows(widened(table))
+    label, person = table.named(LABEL)[:1], table.named(PERSON)[:1]
+    times = time_columns(table, motion=True)
+    timed = [table.column(options.time_column)] if options.time_column else times
+    axes = choose_axes(table, options.axes, {*timed, *label, *person})
+    unsure = axes.acceleration.sensor in (Sensor.UNNAMED, Sensor.UNKNOWN)
+    if unsure and _is_of_another_sensor(source, axes.acceleration.has_gravity(table)):
+        raise NotARecordingError(
+            "by its name it holds another sensor, and no column says otherwise."
+            " If it is acceleration, name the columns with --axes"
+        )
+    taken = {*times, *timed, *label, *person, *axes.acceleration.columns}
+    return Plan(table, axes, label if labelled else [], person, key_columns(table, taken))
+
+
+def _is_of_another_sensor(source: Source, has_gravity: bool) -> bool:
+    """A gyroscope may turn at 1 rad/s, so values count only against a name that says more."""
+    name, folder = source.stem.lower(), source.parent.name.lower()
+    if name == "gravity":
+        return source.parent.find("Accelerometer.csv", "TotalAcceleration.csv") is not None
+    if "acc" in name:
+        return False
+    if re.fullmatch(rf"{_OTHER_SENSOR}[\W\d_t]*", name) and not name.startswith("mag"):
+        return True
+    if re.fullmatch(f"{_OTHER_SENSOR}|gravity|rotation", folder) and name[:1].isdigit():
+        return True
+    named = rf"(?<![a-z]){_OTHER_SENSOR}(?![a-z])|^(orientation|compass|rotation)$"
+    return not has_gravity and bool(re.search(named, name) or re.fullmatch(_OTHER_SENSOR, folder))
+
+
+def _accelerometer_rows(table: Table) -> Table:
+    """Where a column says which sensor each row is from, keep to one accelerometer."""
+    for column in table.named(_SENSOR):
+        names = {cell: parse_name(cell) for cell in table.cells(column) if cell}
+        if ours := [cell for cell, name in names.items() if name.matches(_ACCELEROMETER)]:
+            best = min(ours, key=lambda cell: sensor_named(names[cell].key))
+            return Selection(table, column, best)
+        others = any(name.matches(".*(gyro|gravity|magnet).*") for name in names.values())
+        if others or (len(names) > 1 and table.names[column].key.startswith("sensor")):
+            raise NotARecordingError(
+                f"{table.title(column)} names one or several sensors ({', '.join(list(names)[:8])})"
+                " but no accelerometer. Save the accelerometer's rows to a file of their own"
+            )
+    return table
