@@ -188,4 +188,4 @@ def test_gaps_and_jumps_are_kept_and_do_not_bend_the_rate(read_text, jump_s, wor
 
 
 def test_gaps_and_jumps_mean_what_they_do_in_the_pipeline():
-    assert (pace.MAX_GAP_S, pace.GRACE_S) == (sequencer.MAX_GAP_S, sequencer.GRACE_S)
+    assert (pace.MAX_GAP_S, pace.REACH_S) == (sequencer.MAX_GAP_S, sequencer.REACH_S)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from actistream.results import Results
+from actistream_cli.output.phrases import merged_warnings
 from actistream_replay.recording import Recording
 
 _TIMES = ("start", "end", "decided_at")
@@ -26,7 +27,7 @@ def result_line(
         "frames": [_from_origin(a._asdict(), recording) for a in results.activities],
         "routines": [_from_origin(r._asdict(), recording) for r in results.routines],
         "scores": results.scores if recording.tags else None,
-        "warnings": recording.warnings + results.warnings,
+        "warnings": merged_warnings(recording, results),
     }
     if results.dropped_samples:
         line["dropped_samples"] = results.dropped_samples

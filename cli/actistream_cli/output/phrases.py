@@ -58,10 +58,17 @@ def seconds_by_activity(episodes: Iterable[Episode]) -> list[tuple[str, float]]:
     return sorted(seconds.items(), key=lambda item: -item[1])
 
 
+def merged_warnings(recording: Recording, results: Results) -> list[str]:
+    """The reader's and the stages'. Of two that open with the same clause, only the first."""
+    said = {warning.partition(",")[0] for warning in recording.warnings}
+    return [*recording.warnings, *(w for w in results.warnings if w.partition(",")[0] not in said)]
+
+
 def all_warnings(recording: Recording, results: Results) -> list[str]:
     drops = [
         f"{count:,} of the samples were left out: they {_DROPS.get(reason, f'were {reason}')}"
         for reason, count in results.dropped_samples.items()
+        if reason != "duplicate" or not any("repeat" in said for said in recording.warnings)
     ]
     empty = [] if results.episodes else ["there is too little unbroken signal for an episode"]
-    return [*recording.warnings, *results.warnings, *drops, *empty]
+    return [*merged_warnings(recording, results), *drops, *empty]

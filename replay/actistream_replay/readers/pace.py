@@ -10,7 +10,7 @@ from actistream.records import Floats
 
 # These two are the sequencer's, which is not imported, since it would load numba.
 MAX_GAP_S = 1.0
-GRACE_S = 5.0
+REACH_S = 5.0
 
 _SLOW_HZ = 9
 _SHORT_BURST_S = 4
@@ -57,7 +57,7 @@ class Stretch(NamedTuple):
 
 def pace_of(time: Floats) -> Pace:
     steps = np.diff(time)
-    gaps, back = steps[steps > MAX_GAP_S], steps[steps < -GRACE_S]
+    gaps, back = steps[steps > MAX_GAP_S], steps[steps < -REACH_S]
     repeats = int(np.count_nonzero(steps == 0))
     duration_s = float(time[-1] - time[0] - back.sum())
     count, covered_s = len(steps) - repeats - len(back), duration_s
@@ -70,7 +70,7 @@ def pace_of(time: Floats) -> Pace:
 def stretches_of(time: Floats) -> list[Stretch]:
     """The stretches of one rate each, in order. A change of under 3 s makes none."""
     steps = np.diff(time)
-    steps[(steps > MAX_GAP_S + 0.1) | (steps < -GRACE_S)] = 0
+    steps[(steps > MAX_GAP_S + 0.1) | (steps < -REACH_S)] = 0
     firsts = np.arange(0, len(steps), _WINDOW_STEPS)
     if not steps.any():
         return []

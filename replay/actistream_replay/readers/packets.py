@@ -36,10 +36,13 @@ def spread_packets(rows: Rows, warnings: list[str]) -> None:
             " Give --sample-rate-hz, or another --time-column"
         )
     wanted = np.ones(len(rows.time), bool)
-    if (repeated.sum() >= tied.sum() / 2 and not coarse) or not in_packets:
-        wanted[1:], usual = ~repeated, usual if not in_packets else max(usual / 2, 1)
-    elif in_packets:
-        _mark_resent(rows, starts[counts >= 2 * usual], counts[counts >= 2 * usual], wanted)
+    if not in_packets:
+        wanted[1:] = ~repeated
+    elif not coarse and repeated.sum() > tied.sum() / 2:  # Every row was written twice.
+        wanted[1:], usual = ~repeated, max(usual / 2, 1)
+    else:
+        long = counts > usual if np.mean(counts == usual) > 0.8 else counts >= 2 * usual
+        _mark_resent(rows, starts[long], counts[long], wanted)
     if not wanted.all():
         warnings.append(f"rows left out as repeats: {np.sum(~wanted)}")
         rows.keep(wanted)
@@ -60,7 +63,7 @@ def _runs(tied: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 def _mark_resent(
     rows: Rows, starts: NDArray[np.intp], counts: NDArray[np.intp], wanted: NDArray[np.bool_]
 ) -> None:
-    """In runs twice as long as a packet, want only the first of equal rows."""
+    """In runs too long for one packet, want only the first of equal rows."""
     for start, count in zip(starts.tolist(), counts.tolist(), strict=True):
         _, firsts = np.unique(rows.values[start : start + count, :3], axis=0, return_index=True)
         wanted[start : start + count] = np.isin(np.arange(count), firsts)

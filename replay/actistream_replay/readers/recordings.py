@@ -25,8 +25,8 @@ def open_recordings(
     """Read recordings one at a time, in order. The first that cannot be read raises `InputError`.
 
     Args:
-        paths: Files, folders, zips and spreadsheets. A tag file is passed over if its recording is among them
-            too, as happens with `*.csv`.
+        paths: Files, folders, zips and spreadsheets. A tag file is passed over if its recording is
+            among them too, as happens with `*.csv`.
         options: What is not to be worked out from the files.
         on_progress: Called with a file's name, the bytes read of it, and its size in bytes.
     """

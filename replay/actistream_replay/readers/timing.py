@@ -6,7 +6,7 @@ Jitter, repeats, gaps and jumps of the clock stay as they are: the pipeline deal
 import numpy as np
 
 from actistream.records import Floats
-from actistream_replay.readers.pace import GRACE_S, listed
+from actistream_replay.readers.pace import REACH_S, listed
 from actistream_replay.readers.packets import spread_packets
 from actistream_replay.readers.rows import Rows
 from actistream_replay.readers.units import Scale
@@ -68,7 +68,7 @@ def _drop_wild(rows: Rows, warnings: list[str]) -> None:
 def _line_up(time: Floats, warnings: list[str]) -> None:
     """Move each bout that starts too early to after the one before, so that tags do not overlap."""
     steps = np.diff(time)
-    back = steps < -GRACE_S
+    back = steps < -REACH_S
     if back.any():
         time[1:] += np.cumsum(np.where(back, _BETWEEN_BOUTS_S - steps, 0), out=steps)
         warnings.append(

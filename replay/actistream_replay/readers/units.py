@@ -91,20 +91,22 @@ def find_scale(values: Floats, rate_hz: float, clues: Clues, warnings: list[str]
     if options.gravity is not None:
         return Scale(unit, per_g, offsets, options.gravity)
     if clues.linear:
-        return Scale(unit, per_g, offsets, _has_gravity_after_all(lasting_g, warnings))
+        long_enough = len(values) >= 4 * rate_hz
+        bias_g = float(np.linalg.norm(written.mean(axis=(0, 1)) - offsets)) / per_g * long_enough
+        return Scale(unit, per_g, offsets, _has_gravity_after_all(lasting_g, bias_g, warnings))
     return Scale(unit, per_g, offsets, sizes.fit(per_g) or lasting_g > 0.3)
 
 
-def _has_gravity_after_all(lasting_g: float, warnings: list[str]) -> bool:
+def _has_gravity_after_all(lasting_g: float, bias_g: float, warnings: list[str]) -> bool:
     """A signal that is named linear is believed, unless what lasts in it is just 1 g."""
     if gravity := abs(lasting_g - 1) < 0.07:
         warnings.append(
             f"it is named linear acceleration, but stays near {lasting_g:.2f} g, which was taken"
             " as gravity. If that is a bias, give --no-gravity"
         )
-    elif lasting_g > 0.1:
+    elif bias_g > 0.1:
         warnings.append(
-            f"it is named linear acceleration, but has a bias of {lasting_g:.2f} g."
+            f"it is named linear acceleration, but has a bias of {bias_g:.2f} g."
             " Calibrate the sensor, or if that is gravity, give --gravity"
         )
     return gravity
