@@ -36,7 +36,8 @@ class TimeAxis:
     def title(self) -> str:
         if self._dated:
             first = self._local(self._origin)
-            return f"Time in {self._zone}, from {first:%A} {first.day} {first:%B %Y}"
+            zone = getattr(self._zone, "key", None) or first.tzname() or f"UTC{first:%z}"
+            return f"Time in {zone}, from {first:%A} {first.day} {first:%B %Y}"
         return f"Time from the first sample, in {'h:min:s' if self._hours else 'min:s'}"
 
     def text(self, time: float) -> str:

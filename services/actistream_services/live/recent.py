@@ -100,7 +100,7 @@ class Track:
         rows = rows[np.abs(rows[:, 0] - middle) <= _REORDERED_S + len(rows) / 10]
         first, last = float(rows[0, 0]), float(rows[-1, 0])
         self.began = min(self.began, first)
-        if self.now is None or self._leads(last, self.now):
+        if self.now is None or self._leads(first, last, self.now):
             self.now, self._advanced_at = last, self._heard_at
         # The envelopes are rings, in which other times would overwrite the live ones.
         for envelope in (self.fine, self.coarse):
@@ -108,12 +108,14 @@ class Track:
             if len(kept := rows[slice(*rows[:, 0].searchsorted(window, "right"))]):
                 envelope.add(kept[:, 0], kept[:, 1:])
 
-    def _leads(self, last: float, now: float) -> bool:
-        """Whether samples up to `last` are its live data, and not a backlog or a resend.
+    def _leads(self, first: float, last: float, now: float) -> bool:
+        """Whether samples from `first` to `last` are its live data, and not a backlog or a resend.
 
-        Those near the true time are. Otherwise the newest are, until they stop coming: then older
-        ones mean that the device's clock has gone back.
+        Those that follow on from `now` are, and so are those near the true time. Otherwise the
+        newest are, until they stop coming: then older ones mean that its clock has gone back.
         """
+        if first - _REORDERED_S < now < last:
+            return True
         true_time = time.time()
         current, was_current = (abs(t - true_time) < _CURRENT_S for t in (last, now))
         if current != was_current:

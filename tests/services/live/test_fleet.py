@@ -146,6 +146,11 @@ def test_data_at_the_true_time_stays_live_through_pauses_and_wild_clocks(monkeyp
     assert view["end"] == now + 0.98
 
 
+def test_a_replay_that_outruns_the_clock_is_followed():
+    times = range(round(time.time()), round(time.time()) + 900, 10)
+    assert view_of(*map(samples, times))["end"] == times[-1] + 0.98
+
+
 def test_a_deleted_tag_goes():
     undone = tag(5, "stairs").model_copy(update={"deleted": True})
     view = view_of(samples(9), tag(0, "still"), tag(5, "stairs"), undone, frame(0))
