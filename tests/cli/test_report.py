@@ -40,7 +40,7 @@ def test_it_has_totals_steps_intensity_and_what_each_tag_was_taken_for():
         episode(60, 90, "walking", steps=50, enmo_mg=100),
         episode(90, 180, "walking", steps=1150, enmo_mg=200),
     ]
-    frames = [Activity(e.start, e.end, e.end, e.activity, 1) for e in episodes]
+    frames = [Activity(t, t + 1, t + 1, "still" if t < 60 else "walking", 1) for t in range(180)]
     report = Report(Settings())
     results = Results(episodes, frames, scores=score(tags, episodes, frames).figures())
     report.add(recording(0, 180, tags), results)

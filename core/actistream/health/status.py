@@ -30,8 +30,9 @@ class Report(Protocol):
 def coverage_at(report: Report, now: float) -> float:
     """The share of the day before `now`, in Unix seconds, that samples cover if no more came."""
     hours = report.covered_s_by_hour or [report.coverage * HOUR_S] * 24
-    left = 24 - max(0, now - report.heard_at) / HOUR_S
-    return sum(s * min(1, max(0, left - age)) for age, s in enumerate(hours)) / DAY_S
+    left = max(0, 24 - max(0, now - report.heard_at) / HOUR_S)
+    whole = int(left)
+    return (sum(hours[:whole]) + (left - whole) * sum(hours[whole : whole + 1])) / DAY_S
 
 
 def completeness_at(report: Report, now: float) -> float:

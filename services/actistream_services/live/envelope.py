@@ -31,10 +31,9 @@ class Envelope:
         self._peaks = np.zeros((self._size, 6), np.int16)
 
     def add(self, time: Floats, values: Floats) -> None:
-        """Take finite samples in rising time."""
-        first = time.searchsorted(time[-1] - self.kept_s + self.bin_s)
-        bins = (time[first:] // self.bin_s).astype(np.int64)
-        steps = np.concatenate([values[first:], -values[first:]], axis=1)
+        """Take finite samples in rising time, which span less than the ring does."""
+        bins = (time // self.bin_s).astype(np.int64)
+        steps = np.concatenate([values, -values], axis=1)
         starts = np.concatenate([[True], bins[1:] != bins[:-1]]).nonzero()[0]
         laps, slots = np.divmod(bins[starts], self._size)
         peaks = np.maximum.reduceat(steps, starts).clip(-_LARGEST_G, _LARGEST_G) * _STEPS_PER_G

@@ -104,8 +104,10 @@ class Track:
             self.now, self._advanced_at = last, self._heard_at
         # The envelopes are rings, in which other times would overwrite the live ones.
         for envelope in (self.fine, self.coarse):
-            window = self.now - envelope.kept_s + envelope.bin_s, self.now
-            if len(kept := rows[slice(*rows[:, 0].searchsorted(window, "right"))]):
+            oldest, kept = self.now - envelope.kept_s + envelope.bin_s, rows
+            if first <= oldest or last > self.now:
+                kept = rows[(rows[:, 0] > oldest) & (rows[:, 0] <= self.now)]
+            if len(kept):
                 envelope.add(kept[:, 0], kept[:, 1:])
 
     def _leads(self, first: float, last: float, now: float) -> bool:
