@@ -19,7 +19,7 @@ _PIECE = 900  # messages of each phone in flight, so that no backlog is counted 
 def state_after_an_hour(factory: StageFactory) -> Figures:
     """The stored bytes of a wearer who tags and teaches every second, which is the most."""
     device = Device(b"phone", factory, 0.0)
-    job = Job(device, replayed=False, records=list(_hour(seed=1, hour=0)))
+    job = Job(device, replayed=False, entries=[], inputs=list(_hour(seed=1, hour=0)))
     for name in device.stages:
         run_stage(name, [job])
     if device.failure:

@@ -10,12 +10,14 @@ import numpy as np
 import psutil
 
 from actistream.errors import ActistreamError
-from actistream_research.bench.testbed import PATIENCE_S, Testbed, cpu_seconds
+from actistream_research.bench.testbed import PATIENCE_S, Testbed, beside_the_floor, cpu_seconds
 from actistream_research.bench.traffic import Traffic
 from actistream_services.kafka.layout import topic_names
 from actistream_services.kafka.reader import Reader, read_all
 
 Figures = dict[str, Any]
+
+_SETTLING_SHARE = 0.25
 
 
 def throughput(testbed: Testbed, traffic: Traffic, broker_pid: int | None) -> Figures:
@@ -46,6 +48,36 @@ def throughput(testbed: Testbed, traffic: Traffic, broker_pid: int | None) -> Fi
         }
     _check_output(testbed, traffic)
     return figures
+
+
+def live(testbed: Testbed, traffic: Traffic) -> Figures:
+    """At real-time pace: the latency, and the CPU time of the workers and of the floor.
+
+    CPU time leaves out the first quarter, in which devices are made and windows fill, and the end.
+    """
+    duration_s, phones = traffic.phone_seconds / len(traffic.scripts), len(traffic.scripts)
+
+    def costs(floor_pid: int) -> Figures:
+        def spent() -> dict[str, float]:
+            totals = {"worker": testbed.cpu_seconds(), "floor": cpu_seconds(floor_pid)}
+            return totals | {"phone_s": testbed.total("messages_total")} | testbed.stage_seconds()
+
+        time.sleep(_SETTLING_SHARE * duration_s)
+        before = spent()
+        time.sleep((1 - _SETTLING_SHARE) * duration_s - 1)
+        used = {name: value - before.get(name, 0.0) for name, value in spent().items()}
+        per_phone_s = 1e6 / (used.pop("phone_s") * traffic.phone_seconds / traffic.messages)
+        worker, floor = used.pop("worker") * per_phone_s, used.pop("floor") * per_phone_s
+        return {
+            "devices": phones,
+            "us_per_phone_s": worker,
+            "floor_us_per_phone_s": floor,
+            "stage_us_per_phone_s": {name: value * per_phone_s for name, value in used.items()},
+        }
+
+    with beside_the_floor(testbed) as child, ThreadPoolExecutor(1) as pool:
+        measuring = pool.submit(costs, child.pid)
+        return latency(testbed, traffic) | measuring.result()
 
 
 def latency(

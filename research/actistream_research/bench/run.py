@@ -17,7 +17,7 @@ from actistream_research.bench.testbed import running
 from actistream_research.bench.traffic import DISTINCT_SIGNALS, TAGGED_SHARE, Traffic, script_of
 from actistream_services.kafka.settings import KafkaSettings
 
-_LATENCY_S = 30
+_LATENCY_S = 40
 _SCALING_S = 60
 _DAY_DEVICES = 2
 FLOOD_HOURS = 3
@@ -47,27 +47,27 @@ class Bench:
             testbed.workers[0].kill()
             self.say("Counting the same messages with stock Faust")
             bare = baselines.bare_faust_messages_per_core_s(testbed.kafka, traffic.messages)
-        self.say(f"Running {self.devices:,} phones at real-time pace")
+        self.say(f"Running {self.devices:,} phones at real-time pace, beside the floor")
         traffic = self._traffic(self.devices, min(self.duration_s, _LATENCY_S))
         with running(self.kafka, self.settings) as testbed:
-            cpu_before = testbed.cpu_seconds()
-            latency = fleet.latency(testbed, traffic)
-            cpu_s = testbed.cpu_seconds() - cpu_before
-            latency["us_per_phone_s"] = cpu_s * 1e6 / traffic.phone_seconds
+            live = fleet.live(testbed, traffic)
         self.say("Measuring a phone's state after an hour, and ClaSS")
         state = endurance.state_after_an_hour(self._factory)
         peer = baselines.class_samples_per_core_s(simulate(1, 120).samples.values[:, 0])
         return {
+            "live_us_per_phone_s": live["us_per_phone_s"],
+            "floor_us_per_phone_s": (floor := live["floor_us_per_phone_s"]),
+            "times_the_floor": live["us_per_phone_s"] / floor if floor else None,
             "phones_per_core": flat_out["phones_per_core"],
             "bare_faust_messages_per_core_s": bare,
             "ratio_to_bare_faust": flat_out["phones_per_core"] / bare,
             "class_samples_per_core_s": peer,
             "ratio_to_class": peer and flat_out["samples_per_core_s"] / peer,
-            "latency_p99_s": latency["p99_s"],
+            "latency_p99_s": live["p99_s"],
             "state_bytes_per_phone": state["bytes"],
             "state_bytes_by_stage": state["stage_bytes"],
             "flat_out": flat_out,
-            "real_time": latency,
+            "real_time": live,
             "data": "recordings" if self.recordings else "simulated",
             "machine": f"{os.cpu_count()}-core {platform.machine()}",
         }

@@ -17,6 +17,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from actistream.errors import ActistreamError
 from actistream.stages import Settings
+from actistream_research.bench import floor
 from actistream_services.children import LOOPBACK, Child, free_ports, variables_of
 from actistream_services.kafka.admin import delete_topics, ensure_topics
 from actistream_services.kafka.settings import KafkaSettings
@@ -103,6 +104,30 @@ class Testbed:
             elif time.monotonic() - progress_at > PATIENCE_S:
                 raise ActistreamError(f"The workers processed {done:.0f} of {messages} messages.")
             time.sleep(0.5)
+
+
+@contextmanager
+def beside_the_floor(testbed: Testbed) -> Iterator[Child]:
+    """A process that reads the same samples as the workers, and does the least with them."""
+    kafka, topics = testbed.kafka, testbed.kafka.topics
+    # The bench's input is all sound, so the workers leave `rejects` to the floor's answers.
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        floor.__name__,
+        kafka.broker,
+        topics.samples,
+        topics.rejects,
+    ]
+    child = Child(command, testbed.workers[0].log.with_name("floor.log"))
+    try:
+        _wait(lambda: floor.READY in child.last_lines() or not child.running)
+        yield child
+        if not child.running:
+            raise ActistreamError(f"The floor stopped:\n{child.last_lines()}")
+    finally:
+        child.kill()
 
 
 @contextmanager

@@ -20,8 +20,8 @@ from faust.transport.drivers import aiokafka as driver
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.worker.decoding import Entry
 
-FETCH_BYTES = 256 * 1024
-_LONG_POLL_MS = 250
+FETCH_BYTES = 512 * 1024
+_LONG_POLL_MS, _FRESH_MS = 250, 20
 # A frozen broker keeps its connections open, so only a time-out sends us to another.
 _REQUEST_S = 4
 
@@ -86,12 +86,13 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
                 self._given_until[tp] = offset
         try:
             async with asyncio.timeout(timeout_s + 1):  # It ignores its own during a rebalance.
-                entries = await consumer.getmany(timeout_ms=timeout_s * 1000)
+                entries = await _all_that_has_come(consumer, timeout_s)
         except (TimeoutError, NoOffsetForPartitionError):
+            self._given_until = {}
             return {}
         except OffsetOutOfRangeError as error:
             [tp] = error.args[0]
-            self._given_until.pop(tp, None)
+            self._given_until = {}
             return {tp: Fetched((), 0, time.monotonic(), out_of_range=True)} if tp in active else {}
         if not assignment or self._current_assignment() is not assignment:
             return {}
@@ -149,6 +150,17 @@ def aiokafka_config(kafka: KafkaSettings) -> dict[str, Any]:
         "sasl_plain_username": kafka.sasl_username,
         "sasl_plain_password": kafka.sasl_password,
     }
+
+
+async def _all_that_has_come(
+    consumer: AIOKafkaConsumer, timeout_s: float
+) -> dict[TopicPartition, list[Entry]]:
+    """aiokafka holds what it fetched just after the last round, and only then fetches the rest."""
+    entries = await consumer.getmany(timeout_ms=timeout_s * 1000)
+    if entries and timeout_s:
+        for tp, more in (await consumer.getmany(timeout_ms=_FRESH_MS)).items():
+            entries.setdefault(tp, []).extend(more)
+    return entries
 
 
 def _wait_longer_to_join(client: Any, timeout_s: float) -> None:

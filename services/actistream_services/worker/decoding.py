@@ -1,17 +1,15 @@
 """Input messages as the stages' records, or the reason why one cannot be used."""
 
-import struct
-from collections.abc import Sequence
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
-import msgspec
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from actistream.records import Floats, Input, Samples, Stop, Tag
+from actistream.records import Input, Samples, Stop, Tag
 from actistream_schemas import EndMessage, ForgetMessage, SamplesMessage, TagMessage
 from actistream_schemas.base import DeviceMessage
-from actistream_schemas.inputs import MAX_MESSAGE_BYTES, MAX_SAMPLES
+from actistream_schemas.inputs import MAX_MESSAGE_BYTES
+from actistream_services.worker.usual_batch import read_quickly
 
 _TYPES: dict[str, type[DeviceMessage]] = {
     "samples": SamplesMessage,
@@ -19,7 +17,6 @@ _TYPES: dict[str, type[DeviceMessage]] = {
     "end": EndMessage,
     "forget": ForgetMessage,
 }
-_MAX_NAME = 128
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -52,7 +49,8 @@ def decode_tag(key: bytes | None, value: bytes | None) -> DeviceMessage:
 def read_by_schema(key: bytes | None, value: bytes | None) -> Input | ForgetMessage:
     match _validated(key, value, _TYPES):
         case SamplesMessage() as message:
-            return _samples(np.array(message.columns(), np.float64))
+            columns = np.array(message.columns(), np.float64)
+            return Samples(columns[0], columns[1:].T)
         case TagMessage() as message:
             return Tag(*(getattr(message, name) for name in Tag._fields))
         case EndMessage() as message:
@@ -60,50 +58,6 @@ def read_by_schema(key: bytes | None, value: bytes | None) -> Input | ForgetMess
         case message:
             assert isinstance(message, ForgetMessage)
             return message
-
-
-class _UsualBatch(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    device: str
-    time: list[float]
-    x: list[float]
-    y: list[float]
-    z: list[float]
-    gx: list[float] | None = None
-    gy: list[float] | None = None
-    gz: list[float] | None = None
-    version: Literal[1] = 1
-    type: Literal["samples"] = "samples"
-
-
-_parse_usual_batch = msgspec.json.Decoder(_UsualBatch).decode
-
-
-def read_quickly(key: bytes | None, value: bytes | None) -> Samples | None:
-    """The usual batch in half of pydantic's time. Whatever is unusual is left to the schema."""
-    if not value or len(value) > MAX_MESSAGE_BYTES:
-        return None
-    try:
-        batch = _parse_usual_batch(value)
-    except (msgspec.DecodeError, UnicodeDecodeError):
-        return None
-    name, count = batch.device, len(batch.time)
-    if not (0 < len(name) <= _MAX_NAME and name.isprintable() and name.encode() == key):
-        return None
-    columns: Sequence[list[float] | None] = (batch.time, batch.x, batch.y, batch.z)
-    if not (batch.gx is batch.gy is batch.gz is None):
-        columns = (*columns, batch.gx, batch.gy, batch.gz)
-    numbers: list[float] = []
-    for column in columns:
-        if not column or len(column) != count or count > MAX_SAMPLES:
-            return None
-        numbers += column
-    # `struct` unboxes floats twice as fast as `np.array`.
-    packed = bytearray(struct.pack(f"{len(numbers)}d", *numbers))
-    return _samples(np.ndarray((len(columns), count), np.float64, packed))
-
-
-def _samples(columns: Floats) -> Samples:
-    return Samples(columns[0], columns[1:].T.copy())
 
 
 class _Heading(BaseModel):

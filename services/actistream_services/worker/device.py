@@ -1,7 +1,7 @@
 """One device in a worker's memory: its stages, and how far it has come in the log."""
 
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 from actistream.records import Input, Record
@@ -13,8 +13,8 @@ from actistream_services.worker.decoding import Entry
 from actistream_services.worker.encoding import TOPIC_OF
 from actistream_services.worker.stored import SEQ_SKIP, Snapshot
 
-SNAPSHOT_EVERY_SAMPLES = 1500
-"""Half a minute at 50 Hz. It bounds the work that a recovery has to repeat."""
+SNAPSHOT_EVERY_SAMPLES = 3000
+"""A minute at 50 Hz. It bounds the work that a recovery has to repeat."""
 SNAPSHOT_EVERY_S = 60.0
 _DEVICE_SKIP = SEQ_SKIP // 1024
 
@@ -81,29 +81,38 @@ class Device:
         return snapshot.to_bytes()
 
 
-@dataclass(slots=True)
 class Job:
-    """A device's share of one fetch. If it is `replayed`, its output has been written before."""
+    """A device's share of one fetch. If it is `replayed`, its output has been written before.
 
-    device: Device
-    replayed: bool
-    before_forget: bool = False
-    entries: list[Entry] = field(default_factory=list)
-    inputs: list[Input] = field(default_factory=list)
-    records: list[Record] = field(default_factory=list)
+    `records` are the `inputs` as the stages so far have left them.
+    """
+
+    __slots__ = ("before_forget", "device", "entries", "inputs", "records", "replayed")
+
+    def __init__(
+        self, device: Device, replayed: bool, entries: list[Entry], inputs: list[Input]
+    ) -> None:
+        self.device, self.replayed, self.entries, self.inputs = device, replayed, entries, inputs
+        self.records: Sequence[Record] = inputs
+        self.before_forget = False
 
 
 def run_stage(name: str, jobs: list[Job]) -> None:
     """Take every job through one stage. An error stops only the device that it came from."""
-    # A device that has both kinds of job has the replayed one first.
-    for replayed in (True, False):
-        due = [j for j in jobs if j.replayed is replayed and j.records and not j.device.failure]
-        if not due:
-            continue
-        stages = [job.device.stages[name] for job in due]
-        outputs = stages[0].process_all(stages, [job.records for job in due])
-        for job, output in zip(due, outputs, strict=True):
-            if isinstance(output, Exception):
-                job.device.failure = Failure(name, output)
-            else:
-                job.records = output
+    due = [job for job in jobs if job.records and job.device.failure is None]
+    if replayed := [job for job in due if job.replayed]:
+        # A device may have both kinds of job, and one call cannot take it twice.
+        _run(name, replayed)
+        due = [job for job in due if not job.replayed and job.device.failure is None]
+    if due:
+        _run(name, due)
+
+
+def _run(name: str, jobs: list[Job]) -> None:
+    stages = [job.device.stages[name] for job in jobs]
+    outputs = stages[0].process_all(stages, [job.records for job in jobs])
+    for job, output in zip(jobs, outputs, strict=True):
+        if isinstance(output, list):
+            job.records = output
+        else:
+            job.device.failure = Failure(name, output)

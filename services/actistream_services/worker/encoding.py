@@ -21,6 +21,11 @@ TOPIC_OF: dict[type, str] = {
 }
 """The results that are published, and the attributes of `Topics` that say where."""
 
+# The records that are messages as they stand. A struct is made and written faster than a dict.
+_MESSAGE_OF = {
+    kind: msgspec.defstruct(kind.__name__, ["version", "device", "seq", *kind._fields], gc=False)
+    for kind in (Activity, Episode, Health)
+}
 _KEY_BYTES = 1024
 _RESULT_BYTES = MESSAGE_BYTES - 2 * _KEY_BYTES
 
@@ -41,16 +46,12 @@ def encode_result(
 
     `labelled_by` is for routines and scores, whose records do not say.
     """
-    fields: dict[str, Any] = {"version": 1, "device": device, "seq": seq}
-    if type(result) is Scores:
-        fields.update(_score_fields(result), labelled_by=labelled_by)
-    elif type(result) is Routine:
-        fields.update(result._asdict(), labelled_by=labelled_by)
-    elif type(result) is Notice:
-        fields.update(result._asdict(), at=at)
+    if message := _MESSAGE_OF.get(type(result)):
+        value = _to_json(message(1, device, seq, *result))
     else:
-        fields.update(zip(result._fields, result, strict=True))
-    value = _to_json(fields)
+        fields = _score_fields(result) if type(result) is Scores else result._asdict()
+        more = {"at": at} if type(result) is Notice else {"labelled_by": labelled_by}
+        value = _to_json({"version": 1, "device": device, "seq": seq, **fields, **more})
     if len(value) > _RESULT_BYTES:
         raise ValueError(f"a result of {len(value)} bytes is more than Kafka takes")
     return value

@@ -28,6 +28,7 @@ from actistream_services.worker.stored import PROGRESS_KEY
 Value = TypeVar("Value")
 
 COMMIT_EVERY_S = 0.25
+"""A round and a commit each have a fixed cost, so messages gather for this long."""
 _SLOW_COMMIT_S = 2.0
 _OUT_OF_TOUCH_S = 3.0
 # Long enough for a heartbeat to tell us if we were fenced because the partition has moved on.
@@ -66,7 +67,8 @@ class Lease:
         self.unfetched = 0
         self._context = context
         self._thread = ThreadPoolExecutor(1, f"partition-{number}")
-        self._draining = asyncio.Event()
+        self._draining, self._commit_now = asyncio.Event(), asyncio.Event()
+        self._commit_from = -math.inf
         self._committing_since = self._committed_at = math.inf
         self._kafka_heard_at = self._in_touch_since = self._tidied_at = -math.inf
         self.progress_at = time.monotonic()
@@ -88,8 +90,15 @@ class Lease:
             self._in_touch_since = answered_at
         self.unfetched, self._kafka_heard_at = unfetched, answered_at
 
+    def note_round(self, began: float) -> None:
+        """Commit right after a round, unless a lag has rounds follow each other closely."""
+        if began >= self._commit_from:
+            self._commit_from = began + 0.8 * COMMIT_EVERY_S
+            self._commit_now.set()
+
     def drain(self) -> None:
         """Have `hold` save every device, commit, and return."""
+        self._commit_now.set()
         self._draining.set()
 
     def recover_again(self, cause: str) -> None:
@@ -127,9 +136,9 @@ class Lease:
                 event("partition recovered", partition=self.number, seconds=round(seconds, 2))
             self._committed_at = time.monotonic()
             while self._going_on():
-                due = time.monotonic() + COMMIT_EVERY_S
+                self._commit_now.clear()
                 await self._commit(producer, partition, save_all=False)
-                await self._pause(due - time.monotonic())
+                await self._pause(4 * COMMIT_EVERY_S, self._commit_now)
             await self._commit(producer, partition, save_all=True)
         finally:
             # A round that is under way still uses it, so it is left to the garbage collector.
@@ -189,7 +198,7 @@ class Lease:
     async def _off_loop(self, call: Callable[..., Value], *arguments: Any) -> Value:
         return await asyncio.get_running_loop().run_in_executor(self._thread, call, *arguments)
 
-    async def _pause(self, seconds: float) -> None:
+    async def _pause(self, seconds: float, until: asyncio.Event | None = None) -> None:
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                await self._draining.wait()
+                await (until or self._draining).wait()

@@ -64,7 +64,7 @@ class Partition:
             self.next_sample = entries[-1].offset + 1
             self._last_read = entries[-1].offset, entries[-1].timestamp
         jobs: list[Job] = []
-        turns = self.backlog.turns(entries, len(self.table.awake), now, lagging=lagging)
+        turns = self.backlog.turns(entries, lagging=lagging)
         for key, turn in turns.items():
             device = self.table.find(key, now)
             done_until = self._found.done_until(key)
@@ -98,7 +98,7 @@ class Partition:
         self, now: float, *, save_all: bool = False, lagging: bool = False
     ) -> Transaction | None:
         """All that is to be written by now, if anything. Not while jobs are under way."""
-        if not self.recovered or (self.backlog.gathering and not (self._open or save_all)):
+        if not self.recovered:
             return None
         lagging_at = self.next_sample if lagging else math.inf
         for key, snapshot in self.table.save_due(now, lagging_at, everything=save_all):
@@ -136,15 +136,17 @@ class Partition:
             self._forget(entry.key, entry.timestamp / 1000, replayed, jobs)
             return None
         device = device or self.table.add(entry.key, now)
-        if not jobs or jobs[-1].device is not device or jobs[-1].replayed != replayed:
-            jobs.append(Job(device, replayed))
-        job = jobs[-1]
-        job.entries.append(entry)
         samples = 0
         if type(record) is Samples:
-            samples, record = len(record.time), Received(*record, entry.timestamp / 1000)
-        job.inputs.append(record)
-        job.records.append(record)
+            samples, record = (
+                len(record.time),
+                Received(record[0], record[1], entry.timestamp / 1000),
+            )
+        if jobs and (job := jobs[-1]).device is device and job.replayed is replayed:
+            job.entries.append(entry)
+            job.inputs.append(record)
+        else:
+            jobs.append(Job(device, replayed, [entry], [record]))
         device.take(entry.offset, samples, now)
         if not replayed:
             self._open.messages += 1

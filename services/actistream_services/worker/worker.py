@@ -11,15 +11,13 @@ from aiokafka import TopicPartition
 from actistream_services.metrics import Load
 from actistream_services.worker.app import WorkerApp
 from actistream_services.worker.consumer import Fetched
-from actistream_services.worker.lease import Context, Lease
+from actistream_services.worker.lease import COMMIT_EVERY_S, Context, Lease
 from actistream_services.worker.logs import event
 from actistream_services.worker.partition import Partition
 
 STALLED_AFTER_S = 60.0
 DRAIN_S = 20.0
 BACKLOG_BYTES = 256 * 2**20
-# A round has a fixed cost, so a worker that keeps up lets messages gather for this long.
-_ROUND_S = 0.05
 _OFFSETS_EVERY_S = 2.0
 
 
@@ -69,14 +67,17 @@ class Worker:
             began = time.monotonic()
             held = {lease: lease.partition for lease in self._leases.values() if lease.partition}
             held = {lease: partition for lease, partition in held.items() if lease.has_room(began)}
-            waiting = any(partition.backlog.over_share for partition in held.values())
+            waiting = any(partition.backlog.size_bytes for partition in held.values())
             fetched = await app.consumer.fetch(self._wanted(held), 0 if waiting else 0.2)
+            fetched_at = time.monotonic()
             async with self._context.between_rounds:
                 await self._round(app, held, fetched)
+            for lease in held:
+                lease.note_round(fetched_at)
             if self._joined:
                 self._round_at = time.monotonic()
             if not waiting and not any(lease.lagging for lease in held):
-                await asyncio.sleep(began + _ROUND_S - time.monotonic())
+                await asyncio.sleep(began + COMMIT_EVERY_S - time.monotonic())
 
     def _wanted(self, held: dict[Lease, Partition]) -> dict[TopicPartition, int]:
         full = sum(partition.backlog.size_bytes for partition in held.values()) > BACKLOG_BYTES

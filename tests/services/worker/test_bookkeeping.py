@@ -100,8 +100,8 @@ def test_snapshots_are_sparse_and_bound_the_replay():
         books.send([(device, record)])
         books.catch_up()
         progress = books.partition.written
-        assert progress.samples - progress.replay_from < 40
-    assert 9 <= sum(entry.key != PROGRESS_KEY for entry in books.topics["state"]) <= 11
+        assert progress.samples - progress.replay_from < 80
+    assert 4 <= sum(entry.key != PROGRESS_KEY for entry in books.topics["state"]) <= 6
 
 
 def test_a_quiet_device_is_saved_after_a_minute_or_in_a_lag_once_the_log_has_moved_on():

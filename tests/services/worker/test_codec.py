@@ -16,9 +16,9 @@ from actistream_services.worker.decoding import (
     UnusableError,
     decode_input,
     read_by_schema,
-    read_quickly,
 )
 from actistream_services.worker.encoding import TOPIC_OF, encode_reject, encode_result
+from actistream_services.worker.usual_batch import read_quickly
 from support.worker import MESSAGE_OF, fleet_logs
 
 NUMBERS = ["0", "-0", "-0.0", "1", "1e3", "1E-400", "1e400", "0.1", "5e-324", "9007199254740993"]
