@@ -132,6 +132,27 @@ class Segment(NamedTuple):
     cause: Cause = "change"
 
 
+class FrameFeatures(NamedTuple):
+    """One of the model's frames as a result, with its features by name."""
+
+    start: float
+    end: float
+    decided_at: float
+    features: Mapping[str, float]
+
+
+class UnlabelledSegment(NamedTuple):
+    """A `Segment` as a result."""
+
+    start: float
+    end: float
+    decided_at: float
+    features: tuple[str, ...]
+    model: str
+    residual: float
+    cause: Cause
+
+
 class Activity(NamedTuple):
     """The label of one frame, given before any tag of that frame taught anything."""
 
@@ -228,5 +249,8 @@ class Refusal(NamedTuple):
 
 
 Input: TypeAlias = Samples | Received | Tag | Stop
-Result: TypeAlias = Activity | Episode | Routine | Scores | Count | Notice | Health | Refusal
+_Tapped: TypeAlias = FrameFeatures | UnlabelledSegment
+Result: TypeAlias = (
+    _Tapped | Activity | Episode | Routine | Scores | Count | Notice | Health | Refusal
+)
 Record: TypeAlias = Input | End | Switch | Signal | Framed | Frames | Segment | Result

@@ -4,11 +4,13 @@ from actistream_schemas.inputs import EndMessage, ForgetMessage, SamplesMessage,
 from actistream_schemas.outputs import (
     ActivityMessage,
     EpisodeMessage,
+    FrameMessage,
     HealthMessage,
     NoticeMessage,
     RejectMessage,
     RoutineMessage,
     ScoresMessage,
+    SegmentMessage,
 )
 from actistream_schemas.topics import Topics
 
@@ -17,12 +19,14 @@ __all__ = [
     "EndMessage",
     "EpisodeMessage",
     "ForgetMessage",
+    "FrameMessage",
     "HealthMessage",
     "NoticeMessage",
     "RejectMessage",
     "RoutineMessage",
     "SamplesMessage",
     "ScoresMessage",
+    "SegmentMessage",
     "TagMessage",
     "Topics",
 ]

@@ -5,11 +5,13 @@ from actistream_schemas.inputs import EndMessage, ForgetMessage, SamplesMessage,
 from actistream_schemas.outputs import (
     ActivityMessage,
     EpisodeMessage,
+    FrameMessage,
     HealthMessage,
     NoticeMessage,
     RejectMessage,
     RoutineMessage,
     ScoresMessage,
+    SegmentMessage,
 )
 
 _DEVICE, _NOW = "phone-1", 1_800_000_000.0
@@ -63,6 +65,25 @@ EXAMPLES: dict[str, Message] = {
         tallies={"tagged_s": 30, "correct_s": 27},
         confusion={"walking": {"walking": 27, "stairs": 3}},
         final=False,
+    ),
+    "frame": FrameMessage(
+        device=_DEVICE,
+        seq=0,
+        start=_NOW,
+        end=_NOW + 3.8,
+        decided_at=_NOW + 4,
+        features={"magnitude_log_std": -1.2, "log_step_s": -0.58},
+    ),
+    "segment": SegmentMessage(
+        device=_DEVICE,
+        seq=0,
+        start=_NOW,
+        end=_NOW + 30.5,
+        decided_at=_NOW + 34,
+        features=("intensity", "cadence"),
+        model="motion",
+        residual=2.4,
+        cause="change",
     ),
     "notice": NoticeMessage(
         device=_DEVICE,

@@ -17,6 +17,8 @@ _CHANNELS = {
     "episodes": ("send", ("episode",)),
     "routines": ("send", ("routine",)),
     "scores": ("send", ("scores",)),
+    "frames": ("send", ("frame",)),
+    "segments": ("send", ("segment",)),
     "notices": ("send", ("notice",)),
     "health": ("send", ("health",)),
     "rejects": ("send", ("reject",)),

@@ -6,6 +6,8 @@ from pydantic import ConfigDict, Field
 
 from actistream_schemas.base import DeviceMessage, Message
 
+Cause = Literal["change", "finished", "silence", "gap", "clock_jump"]
+
 
 class ResultMessage(DeviceMessage):
     """A result never changes once written. Times are seconds on the device's own clock."""
@@ -36,9 +38,7 @@ class EpisodeMessage(ResultMessage):
     features: tuple[str, ...]
     model: str
     residual: float
-    cause: Literal["change", "finished", "silence", "gap", "clock_jump"] = Field(
-        description="What ended it."
-    )
+    cause: Cause = Field(description="What ended it.")
     steps: int = 0
     enmo_mg: float = Field(default=0.0, description="Intensity: the mean ENMO, in mg.")
     unworn_s: float = Field(
@@ -63,6 +63,29 @@ class ScoresMessage(ResultMessage):
     tallies: dict[str, float] = Field(description="The sums behind the figures; they add up.")
     confusion: dict[str, dict[str, float]] = Field(description="Seconds by tag, then prediction.")
     final: bool = Field(description="Whether it answers the end of a finished recording.")
+
+
+class FrameMessage(DeviceMessage):
+    """One of the model's frames with its features. Workers write these only when asked to."""
+
+    seq: int = Field(description="Counts from 0 for each device; with the device, the id.")
+    start: float
+    end: float
+    decided_at: float = Field(description="The time of the newest sample read when it was cut.")
+    features: dict[str, float | None] = Field(description="Which there are depends on the model.")
+
+
+class SegmentMessage(DeviceMessage):
+    """An episode before it is labelled. Workers write these only when asked to."""
+
+    seq: int = Field(description="Counts from 0 for each device; with the device, the id.")
+    start: float
+    end: float
+    decided_at: float = Field(description="The time of the newest sample read when it was cut.")
+    features: tuple[str, ...] = Field(description="Those that were salient at its end.")
+    model: str = Field(description="The segmenter's model that described it.")
+    residual: float
+    cause: Cause = Field(description="What ended it.")
 
 
 class NoticeMessage(DeviceMessage):

@@ -36,6 +36,16 @@ class Topics:
         return f"{self.prefix}.scores"
 
     @property
+    def frames(self) -> str:
+        """Frames with their features. It is empty unless workers run with `--publish frames`."""
+        return f"{self.prefix}.frames"
+
+    @property
+    def segments(self) -> str:
+        """Segments before they are labelled, with `--publish segments`."""
+        return f"{self.prefix}.segments"
+
+    @property
     def notices(self) -> str:
         """What is wrong with a device's data, and when it clears."""
         return f"{self.prefix}.notices"

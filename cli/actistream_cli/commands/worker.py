@@ -1,5 +1,6 @@
 """`actistream worker`."""
 
+from enum import Enum
 from typing import Annotated
 
 from actistream.stages import Settings
@@ -9,6 +10,11 @@ from actistream_cli.options.pipeline import with_settings
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.worker.logs import LogFormat, start_logging
 from actistream_services.worker.options import WorkerOptions
+
+
+class _Topic(Enum):
+    FRAMES = "frames"
+    SEGMENTS = "segments"
 
 
 @with_kafka
@@ -34,6 +40,9 @@ def command(
         bool,
         option("discard-unfit-state", "Let wearers whose state has other settings start afresh."),
     ] = False,
+    publish: Annotated[
+        list[_Topic] | None, option("publish", "Write this topic too. It may be given twice.")
+    ] = None,
     log_format: Annotated[
         LogFormat, option("log-format", "auto is text on a terminal, and JSON lines elsewhere.")
     ] = "auto",
@@ -45,5 +54,6 @@ def command(
     from actistream_services.worker.main import run_worker
 
     start_logging(log_format)
-    options = WorkerOptions(silence_s, idle_s, session_timeout_s, discard_unfit_state)
+    tapped = tuple(topic.value for topic in publish or ())
+    options = WorkerOptions(silence_s, idle_s, session_timeout_s, discard_unfit_state, tapped)
     run_worker(kafka, settings, options, host, port)

@@ -1,6 +1,6 @@
 """The settings of a pipeline, and the stages that they give each device."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from river.base import Classifier as RiverClassifier
@@ -16,6 +16,7 @@ from actistream.stages.framer import Framer
 from actistream.stages.health import HealthChecks
 from actistream.stages.routine import RoutineStage
 from actistream.stages.segmenter import SegmenterStage
+from actistream.stages.tap import Tap, Tapped
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,13 @@ class Settings:
 
 
 class StageFactory:
-    """Checks the settings and loads the model once, for any number of devices."""
+    """Checks the settings and loads the model once, for any number of devices.
 
-    def __init__(self, settings: Settings) -> None:
+    The records in `tapped` come out as results too.
+    """
+
+    def __init__(self, settings: Settings, tapped: Collection[Tapped] = ()) -> None:
+        self.tapped = frozenset(tapped)
         segmenter = make_segmenter(settings.segmenter)
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
         checks = HealthChecks(Needs(recognition.min_rate_hz, recognition.framing.window_s))
@@ -40,9 +45,12 @@ class StageFactory:
             "health": checks.stage,
             "framer": lambda: Framer(streams),
             "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
+            "tap": lambda: Tap(tapped, recognition.framing.features.names),
             "classifier": lambda: Classifier(recognition),
             "routine": RoutineStage,
             "evaluator": Evaluator,
         }
+        if not tapped:
+            del self.stages["tap"]
         self.fingerprint = {"segmenter": settings.segmenter, "model": recognition.fingerprint}
         """What must be the same for a snapshot to be restored."""

@@ -49,7 +49,8 @@ class Topic:
 def topic_names(topics: Topics) -> list[str]:
     inputs = [topics.samples, topics.tags]
     results = [topics.activities, topics.episodes, topics.routines, topics.scores]
-    return [*inputs, *results, topics.notices, topics.health, topics.rejects, topics.state]
+    results += [topics.frames, topics.segments, topics.notices, topics.health]
+    return [*inputs, *results, topics.rejects, topics.state]
 
 
 def planned_topics(

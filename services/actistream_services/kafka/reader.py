@@ -12,11 +12,13 @@ from actistream.errors import ActistreamError
 from actistream_schemas import (
     ActivityMessage,
     EpisodeMessage,
+    FrameMessage,
     HealthMessage,
     NoticeMessage,
     RejectMessage,
     RoutineMessage,
     ScoresMessage,
+    SegmentMessage,
     TagMessage,
 )
 from actistream_schemas.inputs import InputMessage
@@ -182,6 +184,8 @@ def _message_types(kafka: KafkaSettings) -> dict[str, Any]:
         topics.episodes: EpisodeMessage,
         topics.routines: RoutineMessage,
         topics.scores: ScoresMessage,
+        topics.frames: FrameMessage,
+        topics.segments: SegmentMessage,
         topics.notices: NoticeMessage,
         topics.health: HealthMessage,
         topics.rejects: RejectMessage,

@@ -6,7 +6,16 @@ import msgspec
 import numpy as np
 
 from actistream.evaluation import Tallies
-from actistream.records import Activity, Episode, Health, Notice, Routine, Scores
+from actistream.records import (
+    Activity,
+    Episode,
+    FrameFeatures,
+    Health,
+    Notice,
+    Routine,
+    Scores,
+    UnlabelledSegment,
+)
 from actistream_schemas import RejectMessage
 from actistream_services.kafka.layout import MESSAGE_BYTES
 from actistream_services.worker.decoding import Entry
@@ -16,6 +25,8 @@ TOPIC_OF: dict[type, str] = {
     Episode: "episodes",
     Routine: "routines",
     Scores: "scores",
+    FrameFeatures: "frames",
+    UnlabelledSegment: "segments",
     Notice: "notices",
     Health: "health",
 }
@@ -24,7 +35,7 @@ TOPIC_OF: dict[type, str] = {
 # The records that are messages as they stand. A struct is made and written faster than a dict.
 _MESSAGE_OF = {
     kind: msgspec.defstruct(kind.__name__, ["version", "device", "seq", *kind._fields], gc=False)
-    for kind in (Activity, Episode, Health)
+    for kind in (Activity, Episode, FrameFeatures, UnlabelledSegment, Health)
 }
 _KEY_BYTES = 1024
 _RESULT_BYTES = MESSAGE_BYTES - 2 * _KEY_BYTES

@@ -33,7 +33,7 @@ def run_worker(
     """Run until SIGTERM or Ctrl-C. Port 0 serves nothing."""
     # Until the worker has joined the group, there is nothing to drain.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    factory = StageFactory(settings)
+    factory = StageFactory(settings, options.publish)
     recovery = Recovery(factory, Provenance.of(settings, factory), options.discard_unfit_state)
     admin = connect(kafka)
     check_coordinators(admin, kafka)

@@ -1,6 +1,10 @@
-"""How a worker runs. Nothing here changes what the stages make of a log."""
+"""How a worker runs. Nothing here changes a label."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from actistream.stages.tap import Tapped
 
 
 @dataclass(frozen=True)
@@ -9,3 +13,4 @@ class WorkerOptions:
     idle_s: float = 600.0
     session_timeout_s: float = 6.0
     discard_unfit_state: bool = False
+    publish: "tuple[Tapped, ...]" = ()

@@ -9,6 +9,7 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import dropwhile
 from typing import cast
 
 from actistream.records import Activity, Health, Notice, Received, Refusal, Result, Samples
@@ -184,10 +185,8 @@ class Partition:
                     self.health[device.key] = record
                 seq = device.seqs[topic]
                 if not job.replayed:
-                    at = job.entries[-1].timestamp / 1000
+                    at = self._log_notice(job, record) if type(record) is Notice else 0.0
                     value = encode_result(device.name, seq, record, at, device.labelled_by)
-                    if type(record) is Notice:
-                        event(record.text, logging.WARNING, device=device.name, code=record.code)
                     writes[topic].append((device.key, value))
                 device.seqs[topic] = seq + 1
             elif job.replayed:
@@ -198,6 +197,14 @@ class Partition:
         if not job.replayed:
             transaction.results += cast(list[Result], job.records)
             transaction.oldest_ms = min(transaction.oldest_ms, job.entries[0].timestamp)
+
+    def _log_notice(self, job: Job, notice: Notice) -> float:
+        """Returns when its input came: a report of health follows a notice about raw samples."""
+        level = logging.WARNING if notice.active else logging.INFO
+        event(notice.text, level, device=job.device.name, code=notice.code, active=notice.active)
+        later = dropwhile(lambda record: record is not notice, job.records)
+        report = next(dropwhile(lambda record: type(record) is Notice, later), None)
+        return report.heard_at if type(report) is Health else job.entries[-1].timestamp / 1000
 
     def _give_up(self, job: Job, failure: Failure) -> None:
         if job.replayed:

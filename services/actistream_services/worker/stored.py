@@ -35,6 +35,7 @@ class Provenance(NamedTuple):
             "adapt": str(settings.adapt),
             "release": version("actistream"),
             "format": str(FORMAT),
+            "publish": " ".join(sorted(factory.tapped)),
         }
         return cls(factory.fingerprint, rest)
 
