@@ -12,7 +12,7 @@ from actistream.recognition.learners import RIVER_LEARNERS, MakeLearner, cloner_
 from actistream.recognition.model import DEFAULT_MODEL, load_model
 from actistream.recognition.wearer import NetworkRecognition
 
-DEFAULT_LEARNER = "parzen"
+DEFAULT_LEARNER = "knn"
 
 
 def _personalised(make_learner: MakeLearner, model: str, adapt: bool) -> Recognition:

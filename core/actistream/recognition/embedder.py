@@ -5,21 +5,32 @@ placed in that space, from the raw signal, so what was taught goes on being reco
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from actistream.features import FEATURE_SETS
-from actistream.framing import RATE_HZ, Framing
+from actistream.features.inertial import INERTIAL, PER_SENSOR
+from actistream.framing import RATE_HZ, FeatureSet, Framing
 from actistream.recognition.history import MAX_WIDTH
 from actistream.recognition.model import STARTER_MODELS, Model, load_model
 from actistream.recognition.network import CLIP, Bytes
-from actistream.records import Floats32, Signal
+from actistream.records import Floats32, Ints, Signal
 from actistream.state import State
 
 _HALF_MAX = float(np.finfo(np.float16).max)
 _LABEL_DELAY_S = 5.0  # No recognizer holds a frame back for longer.
+
+
+def _inertial(signal: Floats32, starts: Ints, length: int) -> Floats32:
+    return INERTIAL.compute(np.tile(signal, 2), starts, length)[:, :PER_SENSOR]
+
+
+ACCELEROMETER = FeatureSet("accelerometer", INERTIAL.names[:PER_SENSOR], _inertial)
+"""The ensembles' features of the accelerometer."""
+_FEATURES = FEATURE_SETS | {ACCELEROMETER.name: ACCELEROMETER}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +62,23 @@ class Embedder:
 
     @classmethod
     def from_state(cls, state: State) -> Self:
-        framing = Framing(state["window_s"], state["hop_s"], FEATURE_SETS[state["features"]])
+        framing = Framing(state["window_s"], state["hop_s"], _FEATURES[state["features"]])
         return cls(state["digest"], framing, state["centre"], state["scale"], state["projection"])
 
     @property
     def width(self) -> int:
         return int(self.projection.shape[1])
+
+    def embed(self, features: Floats32) -> Bytes:
+        """The embedding of each row of features."""
+        standard = np.nan_to_num((features - self.centre) * self.scale).clip(-CLIP, CLIP)
+        place = np.einsum("ni,ij->nj", standard, self._weights[:-1]) + self._weights[-1]
+        embeddings: Bytes = place.clip(-127, 127).round().astype(np.int8)
+        return embeddings
+
+    @cached_property
+    def _weights(self) -> Floats32:
+        return self.projection.astype(np.float32)
 
     def to_state(self) -> State:
         return {
@@ -87,7 +109,6 @@ class SignalEmbedder:
 
     def __init__(self, embedder: Embedder) -> None:
         self._embedder = embedder
-        self._weights = embedder.projection.astype(np.float32)
         self._kept = embedder.framing.length + round(_LABEL_DELAY_S * RATE_HZ)
         self._signals: dict[int, tuple[float, Floats32]] = {}
         """For each stream, the time at which its signal ends, and the newest points."""
@@ -109,10 +130,8 @@ class SignalEmbedder:
         first = len(points) - max(int((seen_until - end) * RATE_HZ + 0.01), 0) - length
         if first < 0:
             return None
-        [features] = embedder.framing.features.compute(points, np.array([first]), length)
-        standard = np.nan_to_num((features - embedder.centre) * embedder.scale).clip(-CLIP, CLIP)
-        place = np.einsum("i,ij->j", standard, self._weights[:-1]) + self._weights[-1]
-        embedding: Bytes = place.clip(-127, 127).round().astype(np.int8)
+        features = embedder.framing.features.compute(points, np.array([first]), length)
+        embedding: Bytes = embedder.embed(features)[0]
         return embedding
 
     def end_stretch(self, stream: int) -> None:

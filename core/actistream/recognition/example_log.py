@@ -16,6 +16,8 @@ from actistream.state import State
 
 OPEN_TAG_S = 600.0
 """A tag with no end teaches for this long at most, in case the next one is forgotten."""
+GUESSED = np.inf
+"""In place of the start of its tag, for an example that a learner labelled itself."""
 NAME, SAID, VALUES = 0, 1, 2
 """The columns of a row: its place in `names`, what the model said, and the frame's bytes."""
 

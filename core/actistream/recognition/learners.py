@@ -7,6 +7,7 @@ from typing import TypeAlias
 from river import base
 
 from actistream.errors import InputError
+from actistream.recognition.array_search import ArraySearch
 from actistream.recognition.parzen import ParzenClassifier
 
 MakeLearner: TypeAlias = Callable[[], base.Classifier]
@@ -29,15 +30,9 @@ def from_river(name: str, **parameters: object) -> base.Classifier:
         ) from None
 
 
-def _knn() -> base.Classifier:
-    from river import neighbors
-
-    return neighbors.KNNClassifier(7, neighbors.LazySearch(1000))
-
-
 RIVER_LEARNERS: dict[str, MakeLearner] = {
+    "knn": lambda: from_river("neighbors.KNNClassifier", n_neighbors=7, engine=ArraySearch()),
     "parzen": ParzenClassifier,
-    "knn": _knn,
     "bayes": lambda: from_river("naive_bayes.GaussianNB"),
     "tree": lambda: from_river("tree.HoeffdingTreeClassifier"),
     "forest": lambda: from_river("forest.AMFClassifier"),

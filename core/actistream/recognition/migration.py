@@ -8,6 +8,7 @@ stay in the snapshot as `unread`, until it is opened under their model.
 import numpy as np
 
 from actistream.recognition.base import Recognition
+from actistream.recognition.example_log import GUESSED
 from actistream.recognition.history import HISTORY, History, PastFrame
 from actistream.recognition.tag_learning import pack_tags, plain_tag
 from actistream.records import Floats, Tag
@@ -78,7 +79,7 @@ def _from_ensemble(old: State) -> State:
     log = {
         "names": lessons["names"],
         "times": times,
-        "tag_starts": np.where(lessons["tagged"], _tag_starts(tags, times), np.inf),
+        "tag_starts": np.where(lessons["tagged"], _tag_starts(tags, times), GUESSED),
         "rows": np.column_stack([lessons["activities"], np.zeros(len(times)), values]).astype("i1"),
     }
     frames = zip(recent["centres"], recent["rows"].view(np.int8), strict=True)

@@ -1,4 +1,4 @@
-"""The default learner: a river classifier that is right after a few seconds of examples."""
+"""A classifier of our own, with river's interface."""
 
 from typing import Any
 

@@ -15,6 +15,7 @@ from actistream.recognition.fleet import (
     WearerArrays,
     read_fleet,
 )
+from actistream.recognition.handover import handed_over
 from actistream.recognition.history import HISTORY
 from actistream.recognition.learners import MakeLearner
 from actistream.recognition.model import Model
@@ -177,6 +178,8 @@ class Wearer(Recognizer):
 
     def restore(self, state: State) -> None:
         own = state["own"] if state["fingerprint"] == self._shared.fingerprint else {}
+        if "cutters" in state["own"]:
+            state = handed_over(state)
         self._teaching.restore(state)
         self._ensemble = state["ensemble"]
         status = state["unfamiliar"], *own.get("counters", (0, 0, 0))

@@ -1,10 +1,11 @@
 """Any river classifier serves a wearer, and none is ever pickled. The signal is simulated."""
 
+import numpy as np
 import pytest
-from river import checks, ensemble, linear_model, naive_bayes, preprocessing, tree
+from river import checks, ensemble, linear_model, naive_bayes, neighbors, preprocessing, tree
 
 from actistream.errors import InputError
-from actistream.recognition import load_recognition
+from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.recognition.base import MAX_ACTIVITIES
 from actistream.recognition.learners import RIVER_LEARNERS
 from actistream.recognition.parzen import ParzenClassifier
@@ -56,7 +57,7 @@ def test_the_learner_that_is_plugged_in_is_the_one_that_answers():
 @pytest.mark.parametrize(
     ("learner", "message"),
     [
-        ("nonesuch", "choose from parzen, knn"),
+        ("nonesuch", "choose from knn, parzen"),
         ("os.system", "river has no classifier 'os.system'"),
         ("..", "river has no classifier"),
         ("tree.HoeffdingTreeRegressor", "river has no classifier"),
@@ -71,7 +72,19 @@ def test_an_unusable_learner_is_refused_at_the_start(learner, message):
         load_recognition(learner=learner)
 
 
-def test_the_default_learner_keeps_rivers_conventions():
+def test_the_default_learner_answers_as_with_rivers_own_search():
+    ours = RIVER_LEARNERS[DEFAULT_LEARNER]()
+    theirs = neighbors.KNNClassifier(7, neighbors.LazySearch(1000))
+    assert type(ours) is type(theirs)
+    rng = np.random.default_rng(0)
+    for point in rng.integers(-9, 9, (150, 6)) / 4:
+        x, name = dict(enumerate(point.tolist())), str(rng.integers(3))
+        assert ours.predict_proba_one(x) == pytest.approx(theirs.predict_proba_one(x), abs=1e-6)
+        ours.learn_one(x, name)
+        theirs.learn_one(x, name)
+
+
+def test_parzen_keeps_rivers_conventions():
     for check in (
         checks.common.check_repr,
         checks.common.check_init_default_params_are_not_mutable,

@@ -7,6 +7,7 @@ EXPERIMENTS = {
     "grid": "Feature selection against model order, and the sensitivity plots.",
     "igts": "The synthetic experiments of IGTS, and its speed.",
     "models": "Train on some people and score the others through the pipeline.",
+    "learning": "What each wearer gains by learning, with and without tags.",
     "ensembles": "Semi-supervised ensembles on HAPT, beside their published figures.",
     "routines": "Routine classifiers and boundaries on ExtraSensory.",
 }

@@ -9,9 +9,10 @@ from actistream.recognition.base import DOUBTFUL_CONFIDENCE, UNFAMILIAR, Recogni
 from actistream.recognition.embedder import Embedder, StarterEmbedders
 from actistream.recognition.ensembles import ENSEMBLES
 from actistream.recognition.ensembles.model import load_ensemble_model
-from actistream.recognition.ensembles.training_log import GUESSED, ROW_BYTES, TrainingLog, as_bytes
+from actistream.recognition.ensembles.training_log import ROW_BYTES, TrainingLog, as_bytes
 from actistream.recognition.ensembles.voting import certain, support
 from actistream.recognition.ensembles.windows import DynamicWindows, FixedWindows, Window, Windowing
+from actistream.recognition.example_log import GUESSED
 from actistream.recognition.history import HISTORY, History, PastFrame
 from actistream.recognition.model import STARTER_MODELS
 from actistream.recognition.parzen import ParzenClassifier

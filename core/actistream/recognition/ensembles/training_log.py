@@ -1,6 +1,5 @@
 """One wearer's committee, as the generic start and a bounded log of what it learned since."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,14 +8,12 @@ from numpy.typing import NDArray
 from actistream.features.inertial import INERTIAL, PER_SENSOR
 from actistream.recognition.ensembles.committee import Committee
 from actistream.recognition.ensembles.voting import Votes
-from actistream.recognition.example_log import NAME, VALUES, ExampleLog
+from actistream.recognition.example_log import GUESSED, NAME, VALUES, ExampleLog
 from actistream.recognition.network import Bytes
 from actistream.records import Floats32
 
 CAPACITY = 400
 ROW_BYTES = 2 * len(INERTIAL.names)
-GUESSED = math.inf
-"""In place of the start of its tag, for a window that the committee labelled itself."""
 
 _DROPPED_AT_ONCE = 100  # Forgetting means learning the rest again, so it should be rare.
 _LARGEST = float(np.finfo(np.float16).max)
