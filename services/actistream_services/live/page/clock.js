@@ -8,7 +8,10 @@ export function timeText(time, withSeconds = true) {
   if (isUnix(time)) {
     const date = new Date(1000 * time);
     const parts = [date.getHours(), date.getMinutes(), date.getSeconds()];
-    return parts.slice(0, withSeconds ? 3 : 2).map(two).join(":");
+    return parts
+      .slice(0, withSeconds ? 3 : 2)
+      .map(two)
+      .join(":");
   }
   const whole = Math.floor(Math.abs(time));
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];

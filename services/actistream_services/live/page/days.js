@@ -10,11 +10,20 @@ export function showDays({ dates, rows, devices, matching }) {
   const heads = dates.map((date, index) => {
     const month = index === 0 || date.endsWith("-01") ? dateText(date, { month: "short" }) : "";
     const weekday = dateText(date, { weekday: "narrow" });
-    return html("th", { scope: "col" }, html("b", {}, month), weekday, html("span", {}, `${Number(date.slice(-2))}`));
+    return html(
+      "th",
+      { scope: "col" },
+      html("b", {}, month),
+      weekday,
+      html("span", {}, `${Number(date.slice(-2))}`),
+    );
   });
   const edge = (text) => html("th", { scope: "col", class: "amount" }, text);
   update(byId("day-heads"), [html("td"), ...heads, edge("Mean")]);
-  update(byId("day-rows"), rows.map((row) => deviceRow(row, dates)));
+  update(
+    byId("day-rows"),
+    rows.map((row) => deviceRow(row, dates)),
+  );
   byId("grid").hidden = !rows.length;
 
   const none = devices ? "No device matches." : "The history has no device yet.";
@@ -28,7 +37,13 @@ function deviceRow({ name, zone, days }, dates) {
   const counted = days.slice(Math.max(0, days.findIndex(Boolean)));
   const mean = counted.reduce((sum, day) => sum + (day?.coverage ?? 0), 0) / counted.length;
   const cells = days.map((day, index) => cell(name, dates[index], day));
-  return html("tr", {}, html("th", { scope: "row" }, link), ...cells, html("td", { class: "amount" }, percent(mean)));
+  return html(
+    "tr",
+    {},
+    html("th", { scope: "row" }, link),
+    ...cells,
+    html("td", { class: "amount" }, percent(mean)),
+  );
 }
 
 function cell(name, date, day) {
@@ -38,7 +53,12 @@ function cell(name, date, day) {
   if (day?.unworn_s) details.push(`Seems unworn for ${duration(day.unworn_s)}`);
   const title = [dateText(date), ...details].join("\n");
   const style = day ? { "--share": percent(0.12 + 0.88 * day.coverage) } : {};
-  const unworn = day && day.unworn_s > (2 / 3) * day.covered_s ? html("span", { class: "unworn" }) : null;
+  const unworn =
+    day && day.unworn_s > (2 / 3) * day.covered_s ? html("span", { class: "unworn" }) : null;
   const href = linkTo({ device: name, date });
-  return html("td", {}, html("a", { class: day ? "cell" : "cell empty", href, title, style, tabindex: -1 }, unworn));
+  return html(
+    "td",
+    {},
+    html("a", { class: day ? "cell" : "cell empty", href, title, style, tabindex: -1 }, unworn),
+  );
 }

@@ -24,7 +24,14 @@ export function showDevice(name, view) {
   showScores(view.scores);
   fill("episodes", view.episodes.slice(-ROWS).reverse().map(episodeRow), "None has closed yet.");
   fill("totals", totalRows(view), "Nothing has been recognised yet.");
-  fill("routines", view.routines.slice(-ROWS + 1).reverse().map(routineRow), "None has ended yet.");
+  fill(
+    "routines",
+    view.routines
+      .slice(-ROWS + 1)
+      .reverse()
+      .map(routineRow),
+    "None has ended yet.",
+  );
 }
 
 function showDoing({ live, latest }) {
@@ -72,12 +79,14 @@ function episodeRow({ start, end, name, steps }) {
 }
 
 function routineRow({ start, end, name, mix }) {
-  const parts = Object.entries(mix).sort().map(([activity, part]) =>
-    html("span", {
-      title: `${activity}, ${percent(part)}`,
-      style: { ...tint(activity), "flex-grow": 100 * part },
-    }),
-  );
+  const parts = Object.entries(mix)
+    .sort()
+    .map(([activity, part]) =>
+      html("span", {
+        title: `${activity}, ${percent(part)}`,
+        style: { ...tint(activity), "flex-grow": 100 * part },
+      }),
+    );
   const cells = [label(name ?? "unnamed"), soft(timeText(start)), amount(duration(end - start))];
   return html("li", {}, ...cells, html("div", { class: "shares" }, ...parts));
 }
@@ -94,6 +103,11 @@ function totalRows(view) {
     .map(([name, total]) => {
       const length = html("span", { style: { "flex-grow": total / sum } });
       const cells = [label(name), soft(percent(total / sum)), amount(duration(total))];
-      return html("li", { style: tint(name) }, ...cells, html("div", { class: "shares bar" }, length));
+      return html(
+        "li",
+        { style: tint(name) },
+        ...cells,
+        html("div", { class: "shares bar" }, length),
+      );
     });
 }

@@ -7,7 +7,8 @@ import { concernText } from "./health.js";
 export function showFleet(fleet, chosen, { activity: filter, unwell }) {
   setText(byId("sending"), `${number(fleet.live)} sending`);
   setText(byId("of-devices"), `of ${count(fleet.devices, "device")}`);
-  const part = ([name, devices]) => html("span", { style: { ...tint(name), "flex-grow": devices } });
+  const part = ([name, devices]) =>
+    html("span", { style: { ...tint(name), "flex-grow": devices } });
   update(byId("mix"), fleet.mix.map(part));
 
   // A filter keeps its button when nobody is doing that any more, so that it can be turned off.
@@ -46,7 +47,11 @@ function keepByName(parent, names, make, refresh) {
 }
 
 function filterButton(name) {
-  const parts = [html("span", { class: "dot" }), html("bdi", { class: "cut-off" }, name), html("b")];
+  const parts = [
+    html("span", { class: "dot" }),
+    html("bdi", { class: "cut-off" }, name),
+    html("b"),
+  ];
   return html("button", { "data-name": name, style: tint(name) }, ...parts);
 }
 

@@ -50,22 +50,36 @@ export async function refreshHistory(erasures) {
 
 function showZone(zone) {
   const select = byId("zone");
-  if (![...select.options].some(({ value }) => value === zone)) select.append(html("option", {}, zone));
+  if (![...select.options].some(({ value }) => value === zone))
+    select.append(html("option", {}, zone));
   select.value = zone;
 }
 
 export function listenToHistory(refresh) {
   const go = (changes) => (location.hash = linkTo(changes));
+  const list = (rows) => {
+    limit = rows;
+    refresh();
+  };
   const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
   const zones = new Set([own, "UTC", ...Intl.supportedValuesOf("timeZone")]);
   byId("zone").append(...[...zones].map((zone) => html("option", {}, zone)));
   byId("zone").addEventListener("change", ({ target }) => go({ zone: target.value }));
   // A year that is being typed passes through 2, 20 and 202.
-  byId("date").addEventListener("change", ({ target }) => target.validity.valid && go({ date: target.value }));
-  for (const [id, sign] of [["earlier", -1], ["later", 1]]) {
-    byId(id).addEventListener("click", () => dates.length && go({ date: shifted(dates.at(-1), 7 * sign) }));
+  byId("date").addEventListener(
+    "change",
+    ({ target }) => target.validity.valid && go({ date: target.value }),
+  );
+  for (const [id, sign] of [
+    ["earlier", -1],
+    ["later", 1],
+  ]) {
+    byId(id).addEventListener(
+      "click",
+      () => dates.length && go({ date: shifted(dates.at(-1), 7 * sign) }),
+    );
   }
   byId("latest").addEventListener("click", () => go({ date: null }));
-  byId("history-search").addEventListener("input", () => ((limit = PAGE_ROWS), refresh()));
-  byId("more").addEventListener("click", () => ((limit += PAGE_ROWS), refresh()));
+  byId("history-search").addEventListener("input", () => list(PAGE_ROWS));
+  byId("more").addEventListener("click", () => list(limit + PAGE_ROWS));
 }

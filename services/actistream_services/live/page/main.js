@@ -32,7 +32,8 @@ async function refresh() {
       if (mine === turn) await refreshHistory(fleet.erasures);
     } else {
       const fleet = await get("fleet", { search: byId("search").value, activity, unwell, limit });
-      const name = linked ?? (choice.first ??= (fleet.rows.find((row) => row.live) ?? fleet.rows[0])?.name);
+      choice.first ??= (fleet.rows.find((row) => row.live) ?? fleet.rows[0])?.name;
+      const name = linked ?? choice.first;
       const device = name ? await get("device", { name, span_s }) : null;
       if (mine === turn) showFrame(fleet, view);
       if (mine === turn) showNow(fleet, name, device, Boolean(linked));
@@ -49,12 +50,13 @@ function showFrame(fleet, view) {
   if (fleet.problem) showState("Waiting for Kafka", fleet.problem);
   else showState(fleet.caught_up ? "Live" : "Catching up");
   byId("views").hidden = false;
-  for (const [tab, pane, name] of [["to-now", "panes", null], ["to-history", "history", "history"]]) {
-    const shown = (view === "history") === (name === "history");
-    byId(pane).hidden = !shown;
-    byId(tab).setAttribute("aria-current", shown);
-    byId(tab).href = linkTo({ view: name });
-  }
+  const past = view === "history";
+  byId("panes").hidden = past;
+  byId("history").hidden = !past;
+  byId("to-now").setAttribute("aria-current", !past);
+  byId("to-history").setAttribute("aria-current", past);
+  byId("to-now").href = linkTo({ view: null });
+  byId("to-history").href = linkTo({ view: "history" });
 }
 
 function showNow(fleet, name, device, chosen) {
@@ -100,7 +102,9 @@ byId("filters").addEventListener("click", ({ target }) => {
   const name = target.closest("button")?.dataset.name;
   if (name) choose({ activity: name === choice.activity ? null : name, limit: PAGE_ROWS });
 });
-byId("unwell").addEventListener("click", () => choose({ unwell: !choice.unwell, limit: PAGE_ROWS }));
+byId("unwell").addEventListener("click", () =>
+  choose({ unwell: !choice.unwell, limit: PAGE_ROWS }),
+);
 byId("spans").addEventListener("click", ({ target }) => {
   if (target.matches("button")) choose({ span_s: target.value });
 });

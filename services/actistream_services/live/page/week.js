@@ -16,18 +16,30 @@ const wallText = (minutes) => `${two(Math.floor(minutes / 60))}:${two(minutes % 
 
 export function showWeek({ dates, days, zone, models }) {
   const known = days.map((day) => day.totals).filter(Boolean);
-  const most = { steps: Math.max(1, ...known.map((t) => t.steps)), movingS: Math.max(1, ...known.map(movingS)) };
+  const most = {
+    steps: Math.max(1, ...known.map((t) => t.steps)),
+    movingS: Math.max(1, ...known.map(movingS)),
+  };
   update(byId("week-figures"), figures(known));
-  update(byId("week-days"), days.map((day, index) => dayRow(dates[index], day, most)));
+  update(
+    byId("week-days"),
+    days.map((day, index) => dayRow(dates[index], day, most)),
+  );
 
   const seconds = new Map();
-  for (const [name, part] of known.flatMap((t) => t.seconds)) seconds.set(name, (seconds.get(name) ?? 0) + part);
+  for (const [name, part] of known.flatMap((t) => t.seconds))
+    seconds.set(name, (seconds.get(name) ?? 0) + part);
   const keys = [...seconds]
     .sort((a, b) => b[1] - a[1])
-    .map(([name, total]) => html("li", {}, dot(tint(name)), html("b", {}, label(name)), duration(total)));
+    .map(([name, total]) =>
+      html("li", {}, dot(tint(name)), html("b", {}, label(name)), duration(total)),
+    );
   const unworn = html("li", {}, html("span", { class: "key unworn" }), "seems unworn");
   update(byId("week-legend"), known.some((t) => t.unworn_s) ? [...keys, unworn] : keys);
-  setText(byId("week-note"), `Times are in ${zone}.${models.length ? ` Labelled by ${models.join(", ")}.` : ""}`);
+  setText(
+    byId("week-note"),
+    `Times are in ${zone}.${models.length ? ` Labelled by ${models.join(", ")}.` : ""}`,
+  );
 }
 
 function figures(known) {
@@ -39,9 +51,13 @@ function figures(known) {
     tile("Steps", number(steps)),
     tile("Steps a day", number(steps / known.length), "On the days that have data"),
     tile("Moving", duration(sum(known, movingS))),
-    tile("Intensity", `${number(sum(known, (t) => t.enmo_mg * t.covered_s) / coveredS)} mg`, "Mean ENMO"),
+    tile(
+      "Intensity",
+      `${number(sum(known, (t) => t.enmo_mg * t.covered_s) / coveredS)} mg`,
+      "Mean ENMO",
+    ),
     tile("Time covered", duration(coveredS)),
-    tile("Seems unworn", unwornS ? duration(unwornS) : "never"),
+    tile("Seems unworn", duration(unwornS)),
   ];
 }
 
@@ -53,7 +69,10 @@ function dayRow(date, { hours, ribbon, totals }, most) {
   if (!totals) return html("li", {}, title, runs);
   const steps = html("span", { style: { "flex-grow": totals.steps / most.steps } });
   const minutes = moving(totals).map(([name, seconds]) =>
-    html("span", { title: `${name}, ${duration(seconds)}`, style: { ...tint(name), "flex-grow": seconds / most.movingS } }),
+    html("span", {
+      title: `${name}, ${duration(seconds)}`,
+      style: { ...tint(name), "flex-grow": seconds / most.movingS },
+    }),
   );
   return html(
     "li",
@@ -68,9 +87,18 @@ function dayRow(date, { hours, ribbon, totals }, most) {
 function run([start, end, name, unworn]) {
   const title = `${name}${unworn ? ", seems unworn" : ""}\n${wallText(start)} to ${wallText(end)}`;
   const style = { ...tint(name), left: across(start), width: across(end - start) };
-  return html("span", { class: `${AT_REST.has(name) ? "rest" : ""} ${unworn ? "unworn" : ""}`, title, style });
+  return html("span", {
+    class: `${AT_REST.has(name) ? "rest" : ""} ${unworn ? "unworn" : ""}`,
+    title,
+    style,
+  });
 }
 
 function bar(kind, text, parts) {
-  return html("div", { class: `daily ${kind}` }, text, html("div", { class: "shares bar" }, ...parts));
+  return html(
+    "div",
+    { class: `daily ${kind}` },
+    text,
+    html("div", { class: "shares bar" }, ...parts),
+  );
 }
