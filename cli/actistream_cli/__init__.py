@@ -23,6 +23,8 @@ COMMANDS = {
     "history": "Write results and their totals from Kafka into SQLite or PostgreSQL.",
     "device": "Add, enrol, list, revoke or forget devices.",
     "topics": "Create and check the topics.",
+    "grow": "Move a fleet to more partitions, with every wearer's state.",
+    "reprocess": "Run retained samples through other settings, and compare.",
     "export": "Write results, samples or tags to CSV, JSON Lines or Parquet.",
     "routines": "Show what days were made of, and their usual transition times.",
     "segment": "Segment any multichannel table by information gain.",

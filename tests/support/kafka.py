@@ -22,9 +22,7 @@ def broker():
         check_reachable(KafkaSettings(address))
         yield address
     elif docker_runs():
-        from testcontainers.kafka import KafkaContainer
-
-        with KafkaContainer().with_kraft() as container:
+        with kafka_container() as container:
             yield container.get_bootstrap_server()
     else:
         with ExitStack() as stack:
@@ -61,6 +59,16 @@ def start_local_broker(stack, *arguments):
         return stack.enter_context(LocalBroker(*arguments))
     except ActistreamError as error:
         return unavailable(f"no Kafka can be had: {error}")
+
+
+def kafka_container():
+    """testcontainers leaves the transaction log at three replicas, which one node cannot give."""
+    from testcontainers.community.kafka import KafkaContainer
+
+    container = KafkaContainer().with_kraft()
+    container.with_env("KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR", "1")
+    container.with_env("KAFKA_TRANSACTION_STATE_LOG_MIN_ISR", "1")
+    return container
 
 
 def docker_runs():

@@ -1,7 +1,5 @@
 """`actistream export`."""
 
-import math
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,11 +10,10 @@ from actistream_cli.export import WRITERS, export
 from actistream_cli.files import replacing
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
+from actistream_cli.options.time_range import TIME, time_range
 from actistream_services.kafka.reader import Reader
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.terminal import out, printable, warn
-
-_TIME = "seconds on the device's clock, or an ISO date and time (UTC unless it says)"
 
 
 @with_kafka
@@ -27,16 +24,14 @@ def command(
     device: Annotated[
         list[str] | None, option("device", "Only this device; may be repeated.")
     ] = None,
-    since: Annotated[str | None, option("since", f"Only what ends after this: {_TIME}.")] = None,
+    since: Annotated[str | None, option("since", f"Only what ends after this: {TIME}.")] = None,
     until: Annotated[str | None, option("until", "Only what starts before this.")] = None,
 ) -> None:
     """Write the results that Kafka holds to a file, each device's in order."""
     suffix = file.suffix.lower()
     if suffix not in WRITERS:
         raise InputError(f"the name {file} must end in {' or '.join(WRITERS)}")
-    first, last = _seconds("--since", since, -math.inf), _seconds("--until", until, math.inf)
-    if first >= last:
-        raise InputError("--since must be before --until")
+    first, last = time_range(since, until)
     devices = set(device or ())
     with replacing(file) as draft, Reader(kafka, [getattr(kafka.topics, kind)]) as reader:
         chosen = (
@@ -50,18 +45,3 @@ def command(
     if reader.unreadable:
         warn(f"{reader.unreadable:,} messages on the topic are not {kind}, and were left out")
     out.print(printable(f"Wrote {count:,} {kind} to {file}."), soft_wrap=True)
-
-
-def _seconds(flag: str, text: str | None, default: float) -> float:
-    if text is None:
-        return default
-    try:
-        if math.isfinite(seconds := float(text)):
-            return seconds
-    except ValueError:
-        pass
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"{flag} takes {_TIME}, not {text!r}") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

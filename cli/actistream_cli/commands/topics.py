@@ -8,12 +8,15 @@ from rich.table import Column, Table
 
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
-from actistream_services.kafka.admin import check_topics, ensure_topics
+from actistream_services.kafka.admin import check_topics, connect, ensure_topics
+from actistream_services.kafka.cluster import describe_cluster
 from actistream_services.kafka.layout import (
     DEFAULT_PARTITIONS,
     DEFAULT_RETENTION_DAYS,
     Topic,
     differences,
+    slow_to_forget,
+    too_few_replicas,
 )
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.terminal import out, warn
@@ -45,6 +48,9 @@ def command(
     out.print(_table(topics))
     for difference in differences(topics, replication, retention_days):
         warn(f"{difference}. Kafka's own tools can change that.")
+    brokers = 0 if replication else describe_cluster(connect(kafka), kafka).size
+    for weakness in [*too_few_replicas(topics, brokers), *slow_to_forget(topics, kafka.topics)]:
+        warn(weakness)
 
 
 def _table(topics: list[Topic]) -> Table:

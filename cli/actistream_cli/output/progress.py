@@ -38,6 +38,21 @@ def progress_bar() -> Iterator[Advance]:
         )
 
 
+@contextmanager
+def logged_progress() -> Iterator[Advance]:
+    """`progress_bar`, or in a log a few lines for each title."""
+    said: dict[str, int] = {}
+
+    def say(title: str, done: float, total: float) -> None:
+        step = int(_LINES * done / total) if total else _LINES
+        if step > said.get(title, 0):
+            said[title] = step
+            err.print(f"{printable(title)}: {step / _LINES:.0%}")
+
+    with progress_bar() as advance:
+        yield advance if err.is_terminal else say
+
+
 def with_progress(steps: Iterable[_Step], total: int, doing: str) -> Iterator[_Step]:
     if err.is_terminal:
         yield from track(steps, doing, total, console=err, transient=True)

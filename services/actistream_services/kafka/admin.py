@@ -1,32 +1,38 @@
 """Reaching the cluster, and creating and checking the topics."""
 
+import logging
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from confluent_kafka import KafkaError, KafkaException, TopicCollection
 from confluent_kafka.admin import AdminClient, ConfigResource, ResourceType
-from confluent_kafka.cimpl import NewTopic
+from confluent_kafka.cimpl import NewPartitions
 
 from actistream.errors import ActistreamError, InputError
+from actistream_services.kafka.cluster import describe_cluster
+from actistream_services.kafka.creation import create_topics, default_replication
 from actistream_services.kafka.layout import (
     DEFAULT_PARTITIONS,
     DEFAULT_RETENTION_DAYS,
     Topic,
     planned_topics,
     refuse_unfit,
+    too_few_replicas,
     topic_names,
 )
 from actistream_services.kafka.settings import KafkaSettings
 
 REQUEST_TIMEOUT_S = 60
-_GLANCE_S = 10
 # Waiting longer does not help once every address, or our credentials, have been refused.
 _HOPELESS = (KafkaError._ALL_BROKERS_DOWN, KafkaError._AUTHENTICATION, KafkaError._SSL)
 _NOT_THERE_YET = (KafkaError.UNKNOWN_TOPIC_OR_PART, KafkaError.LEADER_NOT_AVAILABLE)
+_FORBIDDEN = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError.CLUSTER_AUTHORIZATION_FAILED)
+
+_log = logging.getLogger("actistream")
 
 
 class UnreachableError(ActistreamError):
@@ -57,21 +63,43 @@ def ensure_topics(
     unless told otherwise, and on an empty cluster up to three replicas.
     """
     admin = connect(kafka)
-    with explained(kafka, "create the topics"):
+    with explained(kafka, "describe the topics"):
         found = _describe(admin, kafka)
-        refuse_unfit(found, kafka.topics, partitions)
-        brokers = len(admin.list_topics(kafka.topics.samples, REQUEST_TIMEOUT_S).brokers)
-        planned = planned_topics(
-            kafka.topics,
-            partitions or (found[0].partitions if found else DEFAULT_PARTITIONS),
-            replication or (found[0].replication if found else min(brokers, 3)),
-            retention_days or DEFAULT_RETENTION_DAYS,
+    refuse_unfit(found, kafka.topics, partitions)
+    names = topic_names(kafka.topics)
+    if not (missing := [name for name in names if name not in {topic.name for topic in found}]):
+        return found
+    with explained(kafka, "create the topics"):
+        replicas = replication or (
+            found[0].replication if found else default_replication(admin, missing[0])
         )
-        if missing := [t for t in planned if t.name not in {other.name for other in found}]:
-            _create(admin, missing)
-            found = _await_topics(admin, kafka, len(planned))
-            refuse_unfit(found, kafka.topics, partitions)
+        partitions = partitions or (found[0].partitions if found else None)
+        days = retention_days or (found[0].retention_days if found else None)
+        planned = planned_topics(
+            kafka.topics, partitions or DEFAULT_PARTITIONS, replicas, days or DEFAULT_RETENTION_DAYS
+        )
+        _create(admin, kafka, [topic for topic in planned if topic.name in missing])
+        found = _await(admin, kafka, lambda shown: len(shown) == len(names))
+    refuse_unfit(found, kafka.topics, partitions)
+    if not replication:
+        for weakness in too_few_replicas(found, describe_cluster(admin, kafka).size):
+            _log.warning(weakness)
     return found
+
+
+def add_partitions(kafka: KafkaSettings, partitions: int) -> int:
+    """Give every topic this many, and return how many they had. It moves no device."""
+    admin = connect(kafka)
+    require_topics(admin, kafka, [kafka.topics.samples])
+    found = _describe(admin, kafka)
+    if (most := max(topic.partitions for topic in found)) > partitions:
+        raise InputError(f"The topics have up to {most} partitions, and Kafka cannot remove any.")
+    if fewer := [NewPartitions(t.name, partitions) for t in found if t.partitions < partitions]:
+        for added in admin.create_partitions(fewer, request_timeout=REQUEST_TIMEOUT_S).values():
+            added.result()
+        _await(admin, kafka, lambda shown: {topic.partitions for topic in shown} == {partitions})
+    ensure_topics(kafka)
+    return min(topic.partitions for topic in found)
 
 
 def check_topics(kafka: KafkaSettings, partitions: int | None = None) -> list[Topic]:
@@ -92,11 +120,26 @@ def describe_topics(kafka: KafkaSettings) -> list[Topic]:
         return _describe(admin, kafka)
 
 
-def topic_identities(admin: AdminClient, names: list[str]) -> dict[str, Identity]:
+def topic_identities(
+    admin: AdminClient, names: list[str], timeout_s: float = REQUEST_TIMEOUT_S
+) -> dict[str, Identity]:
     """Of those of the topics that exist, in one request."""
-    asked = admin.describe_topics(TopicCollection(names), request_timeout=_GLANCE_S)
+    asked = admin.describe_topics(TopicCollection(names), request_timeout=timeout_s)
     found = (_result(asked[name], unless=KafkaError.UNKNOWN_TOPIC_OR_PART) for name in names)
     return {t.name: Identity(str(t.topic_id), len(t.partitions)) for t in found if t}
+
+
+def require_topics(
+    admin: AdminClient, kafka: KafkaSettings, names: list[str]
+) -> dict[str, Identity]:
+    """`topic_identities`, of topics that must exist."""
+    found = topic_identities(admin, names)
+    if missing := [name for name in names if name not in found]:
+        raise ActistreamError(
+            f"Kafka at {kafka.broker} has no topic {missing[0]}. Check --topic-prefix, or "
+            "create the topics with `actistream topics`."
+        )
+    return found
 
 
 def delete_topics(kafka: KafkaSettings) -> None:
@@ -154,6 +197,11 @@ def _describe(admin: AdminClient, kafka: KafkaSettings) -> list[Topic]:
         found = admin.list_topics(name, REQUEST_TIMEOUT_S).topics[name]
         if found.error and found.error.code() in _NOT_THERE_YET:
             continue
+        if found.error and found.error.code() in _FORBIDDEN:
+            raise ActistreamError(
+                f"Kafka at {kafka.broker} does not let this user describe {name}. Grant access to "
+                f"the topics {kafka.topic_prefix}.*, as the manual's page on operations lists."
+            )
         if found.error:
             raise KafkaException(found.error)
         resource = ConfigResource(ResourceType.TOPIC, name)
@@ -165,19 +213,26 @@ def _describe(admin: AdminClient, kafka: KafkaSettings) -> list[Topic]:
     return topics
 
 
-def _create(admin: AdminClient, topics: list[Topic]) -> None:
-    new = [NewTopic(t.name, t.partitions, t.replication, config=t.config) for t in topics]
-    for created in admin.create_topics(new, request_timeout=REQUEST_TIMEOUT_S).values():
-        # Services that start together race to create them.
-        _result(created, unless=KafkaError.TOPIC_ALREADY_EXISTS)
+def _create(admin: AdminClient, kafka: KafkaSettings, topics: list[Topic]) -> None:
+    try:
+        create_topics(admin, topics)
+    except KafkaException as error:
+        if error.args[0].code() not in _FORBIDDEN:
+            raise
+        raise ActistreamError(
+            f"Kafka at {kafka.broker} lacks {', '.join(topic.name for topic in topics)}, and this "
+            "user may not create topics. Run `actistream topics` once as a user who may."
+        ) from None
 
 
-def _await_topics(admin: AdminClient, kafka: KafkaSettings, count: int) -> list[Topic]:
-    """Brokers learn of a new topic a moment after the controller has made it."""
+def _await(
+    admin: AdminClient, kafka: KafkaSettings, done: Callable[[list[Topic]], bool]
+) -> list[Topic]:
+    """Brokers learn of a change a moment after the controller has made it."""
     deadline = time.monotonic() + REQUEST_TIMEOUT_S
-    while len(found := _describe(admin, kafka)) < count:
+    while not done(found := _describe(admin, kafka)):
         if time.monotonic() > deadline:
-            raise ActistreamError(f"Kafka at {kafka.broker} does not show the topics that it made.")
+            raise ActistreamError(f"Kafka at {kafka.broker} does not show the change that it made.")
         time.sleep(0.05)
     return found
 

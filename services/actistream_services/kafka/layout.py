@@ -9,6 +9,7 @@ from actistream_schemas import Topics
 
 DEFAULT_PARTITIONS = 6
 DEFAULT_RETENTION_DAYS = 7.0
+MOST_REPLICAS = 3
 
 MESSAGE_BYTES = 2**20
 REJECT_BYTES = 2 * MESSAGE_BYTES  # A whole message grows by a third in base64.
@@ -66,8 +67,9 @@ def planned_topics(
     }
     snapshots = {
         "cleanup.policy": "compact",
-        # Small segments keep recovery short, and a forgotten wearer's bytes go within a day.
-        "segment.bytes": 32 * 2**20,
+        # Small segments keep recovery short. Confluent Cloud allows none smaller.
+        "segment.bytes": 50 * 2**20,
+        # A forgotten wearer's bytes go within a day.
         "max.compaction.lag.ms": _DAY_MS,
     }
     planned = []
@@ -100,6 +102,27 @@ def differences(
         days = topic.retention_days
         if retention_days and days and not math.isclose(days, retention_days, abs_tol=1 / _DAY_MS):
             yield f"{topic.name} keeps messages for {days:g} days, not {retention_days:g}"
+
+
+def too_few_replicas(found: Sequence[Topic], brokers: int) -> Iterator[str]:
+    """A warning if topics have fewer replicas than a cluster of so many `brokers` should give."""
+    wanted = min(brokers, MOST_REPLICAS)
+    if few := [topic for topic in found if topic.replication < wanted]:
+        fewest = min(topic.replication for topic in few)
+        yield (
+            f"{', '.join(topic.name for topic in few)} have {fewest} of the {wanted} replicas that "
+            "this cluster is set up for, so a broker's failure can stop the work or lose data."
+        )
+
+
+def slow_to_forget(found: Sequence[Topic], topics: Topics) -> Iterator[str]:
+    """A warning if nothing makes Kafka remove a forgotten wearer's snapshots in time."""
+    for topic in found:
+        if topic.name == topics.state and topic.compaction_lag_s * 1000 > _DAY_MS:
+            yield (
+                f"{topic.name} lacks max.compaction.lag.ms={_DAY_MS}, so a forgotten wearer's "
+                "snapshots may stay readable for more than 25 hours."
+            )
 
 
 def _needed_bytes(name: str, topics: Topics) -> int:

@@ -29,7 +29,8 @@ _BETWEEN_LEADERS = (
 
 def start_offsets(admin: AdminClient, places: Sequence[Place]) -> dict[Place, int]:
     """Of the oldest messages that retention has left."""
-    return _ask(admin, places, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED)
+    specs = dict.fromkeys(places, OffsetSpec.earliest())
+    return _ask(admin, specs, IsolationLevel.READ_UNCOMMITTED)
 
 
 def end_offsets(

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, Self, cast
 
 from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, KafkaException, TopicPartition
 from confluent_kafka import Message as KafkaRecord
 from pydantic import TypeAdapter, ValidationError
 
-from actistream.errors import ActistreamError
 from actistream_schemas import (
     ActivityMessage,
     EpisodeMessage,
@@ -22,11 +22,20 @@ from actistream_schemas import (
     TagMessage,
 )
 from actistream_schemas.inputs import InputMessage
-from actistream_services.kafka.admin import REQUEST_TIMEOUT_S, UnreachableError, connect, explained
+from actistream_services.kafka.admin import (
+    REQUEST_TIMEOUT_S,
+    Identity,
+    UnreachableError,
+    connect,
+    explained,
+    require_topics,
+    topic_identities,
+)
 from actistream_services.kafka.offsets import Place, end_offsets, offsets_since
 from actistream_services.kafka.settings import KafkaSettings
 
 _BATCH = 2000
+_COUNT_EVERY_S = 5
 # The client gets over these by itself.
 _PASSING = (KafkaError._TRANSPORT, KafkaError._ALL_BROKERS_DOWN, KafkaError._TIMED_OUT)
 
@@ -81,7 +90,7 @@ class Reader:
         )
         try:
             with explained(kafka, "read the topics"):
-                self._places = [place for name in topics for place in self._places_of(name)]
+                self._places = _places_of(require_topics(self._admin, kafka, list(topics)))
                 if since is None:
                     starts = dict.fromkeys(self._places, OFFSET_BEGINNING)
                 else:
@@ -91,6 +100,7 @@ class Reader:
             self.close()
             raise
         self._next_offsets: dict[Place, int] = {}
+        self._counted_at = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -108,6 +118,9 @@ class Reader:
     def poll_stamped(self, timeout_s: float = 0.2) -> list[Stamped]:
         """`poll`, with each message's record."""
         with explained(self._kafka, "read the topics"):
+            if time.monotonic() - self._counted_at > _COUNT_EVERY_S:
+                with suppress(KafkaException):  # An outage is waited out.
+                    self._take_in_new_partitions(timeout_s=1)
             if (first := self._consumer.poll(timeout_s)) is None:
                 return []
             records = [first, *self._consumer.consume(_BATCH, 0)]
@@ -124,6 +137,7 @@ class Reader:
     def to_end_stamped(self, *, await_open: bool = False) -> Iterator[Stamped]:
         """`to_end`, with each message's record."""
         with explained(self._kafka, "read the topics"):
+            self._take_in_new_partitions(REQUEST_TIMEOUT_S)
             ends = end_offsets(self._admin, self._places, with_open=await_open)
         last_progress = time.monotonic()
         while any(self._next_offsets.get(key, 0) < end for key, end in ends.items()):
@@ -139,16 +153,13 @@ class Reader:
         while True:
             yield from self.poll()
 
-    def _places_of(self, name: str) -> list[Place]:
-        topic = self._consumer.list_topics(name, REQUEST_TIMEOUT_S).topics[name]
-        if topic.error and topic.error.code() == KafkaError.UNKNOWN_TOPIC_OR_PART:
-            raise ActistreamError(
-                f"Kafka at {self._kafka.broker} has no topic {name}. Check --topic-prefix, or "
-                "create the topics with `actistream topics`."
-            )
-        if topic.error:
-            raise KafkaException(topic.error)
-        return [(name, index) for index in topic.partitions]
+    def _take_in_new_partitions(self, timeout_s: float) -> None:
+        """`actistream grow` adds them."""
+        self._counted_at = time.monotonic()
+        found = topic_identities(self._admin, list(self._parsers), timeout_s)
+        if added := sorted({*_places_of(found)} - {*self._places}):
+            self._consumer.incremental_assign([TopicPartition(*p, OFFSET_BEGINNING) for p in added])
+            self._places += added
 
     def _take(self, record: KafkaRecord) -> Any:
         error = record.error()
@@ -173,6 +184,10 @@ def read_all(kafka: KafkaSettings, *topics: str) -> Iterator[Any]:
     """The messages that these topics hold now."""
     with Reader(kafka, topics) as reader:
         yield from reader.to_end()
+
+
+def _places_of(topics: Mapping[str, Identity]) -> list[Place]:
+    return [(name, number) for name, topic in topics.items() for number in range(topic.partitions)]
 
 
 def _message_types(kafka: KafkaSettings) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.worker.encoding import TOPIC_OF
 from actistream_services.worker.stored import PROGRESS_KEY, SEQ_SKIP, Progress
 
+_TIMEOUT_S = 10
 _SEQS_A_SECOND = 2**20  # Unix time in these units stays an exact JSON number until 2242.
 
 
@@ -40,7 +41,7 @@ class PartitionTopics:
     def __init__(self, kafka: KafkaSettings, reader: LogReader, number: int) -> None:
         self._kafka, self._reader, self.number = kafka, reader, number
         names = kafka.topics.samples, kafka.topics.tags, kafka.topics.state
-        if not (found := topic_identities(reader.admin, [kafka.topics.state])):
+        if not (found := topic_identities(reader.admin, [kafka.topics.state], _TIMEOUT_S)):
             missing = KafkaError.UNKNOWN_TOPIC_OR_PART
             raise KafkaException(KafkaError(missing, f"there is no topic {kafka.topics.state}"))
         self.state_id, self.partitions = found[kafka.topics.state]

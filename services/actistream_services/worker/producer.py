@@ -1,10 +1,13 @@
 """Writing in transactions. Every call blocks, so a lease makes them on a thread."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from confluent_kafka import Producer
 
+from actistream.errors import ActistreamError
 from actistream_services.kafka.layout import STATE_BYTES
 from actistream_services.kafka.placement import FORWARDED
 from actistream_services.kafka.settings import KafkaSettings
@@ -47,17 +50,24 @@ class TransactionalProducer:
 
     def commit(self, transaction: Transaction) -> None:
         """After an error nobody knows what was written, so the partition is recovered anew."""
-        self.begin()
-        if transaction.before_forget:
-            self._write_all(transaction.before_forget)
-            time.sleep(_TICK_S)
-        self._write_all(transaction.writes)
-        for entry, home in transaction.forwards:
-            self.forward(entry, home)
-        self.end()
+        with self.transaction():
+            if transaction.before_forget:
+                self._write_all(transaction.before_forget)
+                time.sleep(_TICK_S)
+            self._write_all(transaction.writes)
+            for entry, home in transaction.forwards:
+                self.forward(entry, home)
 
-    def begin(self) -> None:
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Commit what is written within. An error of ours, or Ctrl-C, aborts it at once."""
         self._producer.begin_transaction()
+        try:
+            yield
+        except (ActistreamError, KeyboardInterrupt):
+            self._producer.abort_transaction(TIMEOUT_S)
+            raise
+        self._producer.commit_transaction(self._timeout_s)
 
     def write(
         self, topic: str, value: bytes | None, key: bytes | None, partition: int, **more: Any
@@ -75,10 +85,6 @@ class TransactionalProducer:
 
     def flush(self) -> None:
         self._producer.flush(self._timeout_s)
-
-    def end(self) -> None:
-        """Commit what has been written since `begin`."""
-        self._producer.commit_transaction(self._timeout_s)
 
     def close(self) -> None:
         self._producer.purge()

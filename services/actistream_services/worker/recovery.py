@@ -53,6 +53,7 @@ class Recovery:
         snapshots = SnapshotStore()
         stored = load_state(topics, snapshots)
         resumption = Resumption.of(topics, stored, self.provenance)
+        resumption.report_if_unused()
         open_keys, changed = self._check_snapshots(snapshots, resumption)
         progress = resumption.progress
         first = Transaction(lost=resumption.lost, faults=resumption.faults)

@@ -7,6 +7,7 @@ ahead, so that no id is used twice.
 import logging
 from dataclasses import dataclass, field, replace
 
+from actistream_services.kafka.layout import GROW_ADVICE
 from actistream_services.kafka.partition_log import PartitionLog
 from actistream_services.worker.logs import event
 from actistream_services.worker.partition_topics import PartitionTopics
@@ -15,7 +16,7 @@ from actistream_services.worker.stored import SEQ_SKIP, Progress, Provenance
 _FAULTS = {
     "state_lost": "the state topic was deleted, so wearers start afresh and seq skips ahead",
     "log_truncated": "an input topic was truncated or created again, so seq skips ahead",
-    "partitions_added": "partitions were added, and stay unused until `actistream grow` is run",
+    "partitions_added": "partitions were added to the topics, and take no share of the work",
 }
 
 
@@ -46,6 +47,12 @@ class Resumption:
             self._replay_differs("the release or the settings have changed")
         return self
 
+    def report_if_unused(self) -> None:
+        """Name a partition that was added behind our back: its worker only forwards messages."""
+        in_use, partitions = self.progress.partitions, self.topics.partitions
+        if self.topics.number >= in_use:
+            self._fault("partitions_added", in_use=in_use, fix=GROW_ADVICE.format(partitions))
+
     def skip_seqs(self) -> None:
         self.progress.seq_floor += SEQ_SKIP
 
@@ -65,8 +72,6 @@ class Resumption:
         progress.state_id = topics.state_id
         in_use = progress.partitions or topics.survey().partitions
         progress.partitions = min(in_use, topics.partitions)
-        if topics.number >= progress.partitions:
-            self._fault("partitions_added", in_use=in_use, partitions=topics.partitions)
 
     def _check_truncation(self) -> None:
         """Offsets are given out again after a truncation, so timestamps tell what is new."""
@@ -98,8 +103,9 @@ class Resumption:
         first = samples.offsets.start
         unread = min([progress.samples, *progress.waiting.values()])
         # What follows the last message read is often a transaction's marker, which is no loss.
-        for log, lost in (samples, first - unread), (tags, tags.offsets.start - progress.tags):
-            if lost > (log is samples):
+        lost_samples = 0 if first - unread == 1 else first - unread
+        for log, lost in (samples, lost_samples), (tags, tags.offsets.start - progress.tags):
+            if lost > 0:
                 self.lost += lost
                 text = "input was lost: retention deleted it before it was read"
                 event(text, logging.ERROR, topic=log.place[0], partition=log.place[1], offsets=lost)

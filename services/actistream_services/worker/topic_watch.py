@@ -11,8 +11,8 @@ from actistream_services.kafka.admin import topic_identities
 from actistream_services.kafka.layout import GROW_ADVICE, topic_names
 from actistream_services.kafka.settings import KafkaSettings
 
-_EVERY_S = 2.0
-_UNREACHABLE_AFTER_S = 15.0
+_EVERY_S = 1.5
+_UNREACHABLE_AFTER_S = 6.0
 
 
 class TopicWatch:
@@ -47,7 +47,7 @@ class TopicWatch:
 
     def _change(self) -> str | None:
         try:
-            found = topic_identities(self._admin, self._names)
+            found = topic_identities(self._admin, self._names, _EVERY_S)
         except KafkaException:
             return None
         self._answered_at = time.monotonic()

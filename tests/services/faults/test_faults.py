@@ -4,47 +4,40 @@ import os
 import random
 import signal
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
-from confluent_kafka.admin import (
-    AdminClient,
-    AlterConfigOpType,
-    ConfigEntry,
-    ConfigResource,
-    ResourceType,
-)
 
 from actistream.records import Samples
 from actistream_replay.messages import message_of
+from actistream_schemas import ForgetMessage
 from actistream_schemas.inputs import MAX_MESSAGE_BYTES
-from actistream_services.kafka.admin import delete_topics, ensure_topics
+from actistream_services.kafka.admin import connect, delete_topics, ensure_topics
 from actistream_services.kafka.layout import MESSAGE_BYTES
+from actistream_services.kafka.partition_log import LogReader
 from actistream_services.kafka.reader import read_all
 from actistream_services.worker.stored import PROGRESS_KEY, Progress
+from support.faults import PARTITIONS, set_topic_config, wait_logged
 from support.kafka import fresh_settings, start_local_broker
 from support.waiting import wait_until
 from support.worker import (
-    Worker,
     committed_output,
     expected_output,
     fleet_logs,
-    interleaved,
     send,
     stored_state,
     wait_finished,
 )
 
 KILLS = 20
-PARTITIONS = 4
 
 
 @pytest.fixture(scope="module")
 def broker():
-    """One that may be restarted, and that allows short sessions."""
+    """One that may be restarted, that allows short sessions, and that compacts promptly."""
     with ExitStack() as stack:
-        yield start_local_broker(stack)
+        yield start_local_broker(stack, {"log.cleaner.backoff.ms": "200"})
 
 
 @pytest.fixture
@@ -55,78 +48,15 @@ def kafka(broker):
     delete_topics(settings)
 
 
-@pytest.fixture(scope="module")
-def logs():
-    return fleet_logs(12, 240)
-
-
-@pytest.fixture(scope="module")
-def undisturbed(logs):
-    return expected_output(logs)
-
-
 @pytest.fixture
-def start(kafka, tmp_path):
-    """Starts a worker and does not wait for it."""
-    workers = []
-
-    def start_worker(*flags):
-        workers.append(Worker(kafka, tmp_path, "--session-timeout-s=2", *flags))
-        return workers[-1]
-
-    yield start_worker
-    for worker in workers:
-        worker.kill()
-        print(worker.last_lines(20))
-
-
-class Fleet:
-    """Sends the logs a share at a time, spread out so that faults fall among the messages."""
-
-    def __init__(self, kafka, logs, undisturbed):
-        ensure_topics(kafka, PARTITIONS)
-        self._kafka, self._logs, self._undisturbed = kafka, logs, undisturbed
-        self._unsent = interleaved(logs)
-        self._total = len(self._unsent)
-        self._thread = ThreadPoolExecutor(1)
-        self._sending = []
-
-    def begin(self, share, over_s=1.0):
-        count = round(share * self._total)
-        inputs, self._unsent = self._unsent[:count], self._unsent[count:]
-        self._sending.append(self._thread.submit(send, self._kafka, paced(inputs, over_s)))
-
-    def send(self, share):
-        self.begin(share, over_s=0)
-        self._sending[-1].result()
-
-    def finish_and_compare(self):
-        self.send(1)
-        for sending in self._sending:
-            sending.result()
-        wait_finished(self._kafka, self._logs)
-        assert committed_output(self._kafka) == self._undisturbed
-
-
-def paced(inputs, over_s):
-    for item in inputs:
-        time.sleep(over_s / len(inputs))
-        yield item
-
-
-@pytest.fixture
-def fleet(kafka, logs, undisturbed):
-    return Fleet(kafka, logs, undisturbed)
+def start(start):
+    return partial(start, "--session-timeout-s=2")
 
 
 def wait_working(worker):
     """Until it commits more input than it has so far."""
     before = worker.metric("messages_total")
     wait_until(lambda: worker.metric("messages_total") > before)
-
-
-def wait_logged(worker, text):
-    wait_until(lambda: any(event["event"] == text for event in worker.events()))
 
 
 def test_kill_9_at_random_moments(fleet, start):
@@ -181,16 +111,12 @@ def test_the_broker_is_restarted(fleet, start, broker, end):
     fleet.begin(0.6, over_s=3)
     wait_until(lambda: worker.metric("messages_total"))
     getattr(broker, end)()
+    if end == "kill":
+        wait_until(lambda: worker.metric("kafka_reachable") == 0)
     broker.start()
     fleet.finish_and_compare()
+    wait_until(lambda: worker.metric("kafka_reachable") == 1)
     assert worker.running
-
-
-def limit_message_bytes(kafka, topic, size):
-    entry = ConfigEntry("max.message.bytes", str(size), incremental_operation=AlterConfigOpType.SET)
-    resource = ConfigResource(ResourceType.TOPIC, topic, incremental_configs=[entry])
-    admin = AdminClient(kafka.client_config())
-    admin.incremental_alter_configs([resource])[resource].result()
 
 
 def test_the_broker_refuses_writes_for_a_while(fleet, start, kafka):
@@ -199,16 +125,16 @@ def test_the_broker_refuses_writes_for_a_while(fleet, start, kafka):
     fleet.send(0.3)
     wait_until(lambda: worker.metric("messages_total"))
     # Too small for any result, but not for a transaction's marker, which Kafka would not retry.
-    limit_message_bytes(kafka, kafka.topics.episodes, 100)
+    set_topic_config(kafka, kafka.topics.episodes, {"max.message.bytes": 100})
     fleet.begin(0.4, over_s=2)
     wait_logged(worker, "partition lost")
-    limit_message_bytes(kafka, kafka.topics.episodes, MESSAGE_BYTES)
+    set_topic_config(kafka, kafka.topics.episodes, {"max.message.bytes": MESSAGE_BYTES})
     fleet.finish_and_compare()
     assert worker.running
 
 
-def test_poison_among_good_messages(fleet, start, kafka, logs):
-    device, log = next(iter(logs.items()))
+def test_poison_among_good_messages(fleet, start, kafka):
+    device, log = next(iter(fleet.logs.items()))
     good = message_of(device, next(r for r in log if isinstance(r, Samples))).to_bytes()
     poison = [
         ("malformed", device, good[:-9]),
@@ -241,10 +167,9 @@ def test_a_flood_does_not_hold_up_its_partition(kafka, start):
     assert order.index("calm") < len(order) / 2
 
 
-def test_everything_is_stopped_and_started_again(fleet, start, kafka, broker, logs):
+def test_everything_is_stopped_and_started_again(fleet, start, kafka, broker):
     worker = start()
-    fleet.send(0.5)
-    wait_until(lambda: worker.metric("messages_total") == round(sum(map(len, logs.values())) / 2))
+    fleet.work_through(0.5, worker)
     worker.stop()
     assert worker.exit_code == 0
     broker.stop()
@@ -252,6 +177,25 @@ def test_everything_is_stopped_and_started_again(fleet, start, kafka, broker, lo
     stored = stored_state(kafka)
     progress = Progress.from_bytes(stored.pop(PROGRESS_KEY))
     assert progress.replay_from == progress.samples
-    assert stored.keys() == {device.encode() for device in logs}
+    assert stored.keys() == {device.encode() for device in fleet.logs}
     start()
     fleet.finish_and_compare()
+
+
+def test_a_forgotten_wearers_snapshots_leave_a_quiet_partition_in_time(kafka, start):
+    """The bound follows the topic's compaction lag, which is a day unless it is changed."""
+    ensure_topics(kafka, partitions=1)
+    set_topic_config(kafka, kafka.topics.state, {"max.compaction.lag.ms": 3000})
+    reader = LogReader(kafka, connect(kafka))
+
+    def snapshots():
+        [state] = reader.logs([(kafka.topics.state, 0)])
+        return [entry for entry in state.read() if entry.key == b"phone" and entry.value]
+
+    start()
+    [log] = fleet_logs(1, 40).values()
+    send(kafka, [("phone", record) for record in log])
+    wait_until(snapshots)
+    send(kafka, [("phone", ForgetMessage(device="phone").to_bytes())])
+    wait_until(lambda: not snapshots())
+    reader.close()
