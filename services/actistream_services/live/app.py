@@ -4,6 +4,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from datetime import UTC, date
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -51,16 +52,15 @@ def create_app(
     def read(names: list[str], back_s: float) -> Reader:
         return Reader(kafka, names, since=max(0, time.time() - back_s))
 
-    def read_health() -> Reader:
+    @cache
+    def health_back_s() -> float:
         """Silent phones matter most, and have sent nothing lately."""
         recalled = history is not None and recall_health(history, fleet)
-        return read(
-            [topics.health, topics.notices], history_s if recalled else max(history_s, _DAY_S)
-        )
+        return history_s if recalled else max(history_s, _DAY_S)
 
     followed = [topics.samples, topics.activities, topics.episodes, topics.routines, topics.scores]
     results = Follower(lambda: read(followed, history_s), fleet.take)
-    health = Follower(read_health, fleet.take)
+    health = Follower(lambda: read([topics.health, topics.notices], health_back_s()), fleet.take)
 
     @asynccontextmanager
     async def following(_: FastAPI) -> AsyncIterator[None]:

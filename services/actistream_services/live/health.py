@@ -1,5 +1,6 @@
 """How a phone is doing, by its newest health report and its open notices."""
 
+import threading
 from typing import Any
 
 from actistream.errors import ActistreamError
@@ -9,19 +10,30 @@ from actistream_services.history.queries import History
 from actistream_services.live.fleet import Fleet
 from actistream_services.live.recent import Track
 
+RETRY_S = 30
+
 
 def recall_health(history: History, fleet: Fleet) -> bool:
-    """Give `fleet` each stored phone's last report and open notices, and say if that worked."""
+    """Give `fleet` the last report and open notices of each stored phone that it has not heard.
+
+    Says whether that worked. If not, it is tried again in the background until it does.
+    """
     try:
         stored = {
             HealthMessage: history.latest_health().values(),
             NoticeMessage: history.open_notices(),
         }
     except ActistreamError:
+        retry = threading.Timer(RETRY_S, recall_health, (history, fleet))
+        retry.daemon = True
+        retry.start()
         return False
+    with fleet.lock:
+        heard = set(fleet.tracks)
     for kind, rows in stored.items():
         for row in rows:
-            fleet.take(kind.model_validate(row._asdict(), strict=False))
+            if row.device not in heard:
+                fleet.take(kind.model_validate(row._asdict(), strict=False))
     return True
 
 

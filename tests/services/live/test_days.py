@@ -12,10 +12,13 @@ from actistream_services.gateway.registry import NewDevice, Registry
 from actistream_services.history.database import Database
 from actistream_services.history.queries import History
 from actistream_services.kafka.admin import ensure_topics
+from actistream_services.live import health
 from actistream_services.live.days import days_view, week_view
+from actistream_services.live.fleet import Fleet
 from support.browser import MARKUP, PHONE, overflows
 from support.history import MIDNIGHT, episode, store
 from support.servers import Server
+from support.waiting import wait_until
 from support.worker import send
 
 HOUR = 3600
@@ -73,6 +76,18 @@ def test_the_days_end_today_unless_all_that_is_stored_is_older(sqlite):
     store(sqlite, [episode("live", 0, now - 3 * 86_400, now)])
     assert last_day()["dates"][-1] >= today
     assert last_day()["rows"][0]["days"][-1]["coverage"] == pytest.approx(1, abs=0.5)
+
+
+def test_silent_phones_are_recalled_from_a_history_that_comes_up_late(tmp_path, monkeypatch):
+    monkeypatch.setattr(health, "RETRY_S", 0.05)
+    fleet, path = Fleet(), tmp_path / "late.db"
+    assert not health.recall_health(History(Database(path)), fleet)
+
+    with Database(tmp_path / "ready.db") as database:
+        database.upgrade()
+        store(database, [NoticeMessage(device="a", seq=0, at=0, code="c", text="", active=True)])
+    (tmp_path / "ready.db").rename(path)
+    wait_until(lambda: "a" in fleet.tracks)
 
 
 def test_the_page_shows_days_weeks_and_silent_phones_and_drops_a_forgotten_wearer(
