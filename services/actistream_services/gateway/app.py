@@ -3,12 +3,13 @@
 import time
 from pathlib import Path
 
-from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.types import ASGIApp
 
 from actistream_services.gateway.callers import Phones
 from actistream_services.gateway.openapi import DESCRIPTION, SECURITY_SCHEMES
 from actistream_services.gateway.registry import Registry
+from actistream_services.gateway.router import DirectRouter
 from actistream_services.gateway.routes import Routes
 from actistream_services.gateway.writer import Writer
 from actistream_services.kafka.admin import ensure_topics
@@ -18,7 +19,7 @@ from actistream_services.web.follower import Follower
 from actistream_services.web.pages import add_page
 
 
-def create_app(kafka: KafkaSettings, registry: Registry) -> FastAPI:
+def create_app(kafka: KafkaSettings, registry: Registry) -> ASGIApp:
     phones = Phones(registry)
 
     def read_activities() -> Reader:
@@ -37,9 +38,10 @@ def create_app(kafka: KafkaSettings, registry: Registry) -> FastAPI:
         # Swagger's page would otherwise send the description's address to an outside validator.
         swagger_ui_parameters={"validatorUrl": None},
     )
-    Routes(phones, Writer(kafka), kafka.topics).add_to(app)
+    router = DirectRouter(app)
+    Routes(phones, Writer(kafka), kafka.topics).add_to(router)
     add_page(app, Path(__file__).with_name("page"))
     described = app.openapi()
     described["components"]["securitySchemes"] = SECURITY_SCHEMES
     app.openapi = lambda: described  # type: ignore[method-assign]
-    return app
+    return router

@@ -3,7 +3,7 @@
 import asyncio
 import zlib
 from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack
 from typing import TypeVar
 
 import msgspec
@@ -18,27 +18,31 @@ Parsed = TypeVar("Parsed")
 
 
 class BodyReader:
+    """Reads the bodies of all phones. Long ones take turns, which bounds their memory."""
+
     def __init__(self) -> None:
         self._long_bodies = asyncio.Semaphore(limits.LONG_BODIES_AT_ONCE)
 
-    @asynccontextmanager
-    async def read(self, request: Request, phone: Phone) -> AsyncIterator[bytes]:
-        """The unpacked body. A long one keeps its turn until the block ends."""
+    async def read(self, request: Request, phone: Phone, turn: AsyncExitStack) -> bytes:
+        """The unpacked body. A long one keeps its turn until `turn` is closed."""
         _check_size(int(request.headers.get("content-length", 0)))
-        async with AsyncExitStack() as turn:
-            body = bytearray()
-            try:
-                async with asyncio.timeout(limits.BODY_TIMEOUT_S):
-                    async for chunk in _unpacked(request):
-                        if len(body) <= limits.SHORT_BODY_BYTES < len(body) + len(chunk):
-                            await turn.enter_async_context(phone.long_body)
-                            await turn.enter_async_context(self._long_bodies)
-                        body += chunk
-                        phone.bytes.spend(len(chunk))
-                        _check_size(len(body))
-            except (TimeoutError, ClientDisconnect):
-                raise HTTPException(408, "the body did not arrive in time") from None
-            yield bytes(body)
+        chunks, size = [], 0
+        try:
+            async with asyncio.timeout(limits.BODY_TIMEOUT_S):
+                async for chunk in _unpacked(request):
+                    before, size = size, size + len(chunk)
+                    if before <= limits.LIVE_BODY_BYTES < size:
+                        phone.backlog_bytes.require()
+                    if before <= limits.SHORT_BODY_BYTES < size:
+                        await turn.enter_async_context(phone.long_body)
+                        await turn.enter_async_context(self._long_bodies)
+                    chunks.append(chunk)
+                    live = size <= limits.LIVE_BODY_BYTES
+                    (phone.live_bytes if live else phone.backlog_bytes).spend(len(chunk))
+                    _check_size(size)
+        except (TimeoutError, ClientDisconnect):
+            raise HTTPException(408, "the body did not arrive in time") from None
+        return b"".join(chunks)
 
 
 def parse(decode: Callable[[bytes], Parsed], body: bytes) -> Parsed:
@@ -49,13 +53,17 @@ def parse(decode: Callable[[bytes], Parsed], body: bytes) -> Parsed:
     try:
         return decode(body.removeprefix(b"\xef\xbb\xbf"))
     except ValidationError as error:
-        first = error.errors(include_input=False, include_url=False)[0]
-        place = ".".join(str(part) for part in first["loc"] if "[" not in str(part))
-        raise HTTPException(400, f"{place or 'the body'}: {first['msg']}") from None
+        raise malformed(error) from None
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise HTTPException(400, f"the body: {error}") from None
     except RecursionError:
         raise HTTPException(400, "the body: its nesting is past the recursion limit") from None
+
+
+def malformed(error: ValidationError) -> HTTPException:
+    first = error.errors(include_input=False, include_url=False)[0]
+    place = ".".join(str(part) for part in first["loc"] if "[" not in str(part))
+    return HTTPException(400, f"{place or 'the body'}: {first['msg']}")
 
 
 def too_large(limit: str) -> HTTPException:

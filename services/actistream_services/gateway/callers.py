@@ -1,10 +1,10 @@
 """Who is calling, and the little that the gateway remembers about each caller."""
 
 import asyncio
-import hashlib
 import logging
 import math
 import time
+from collections.abc import Iterator
 
 from fastapi import HTTPException, Request
 
@@ -13,6 +13,7 @@ from actistream_schemas import ActivityMessage
 from actistream_services.gateway import limits
 from actistream_services.gateway.registry import Device, Registry, token_hash
 from actistream_services.gateway.sensor_logger import SensorLogger
+from actistream_services.gateway.warnings import Warnings
 
 REMEMBERED_MESSAGES = 4096
 ACTIVITY_KEPT_S = 30
@@ -23,23 +24,28 @@ log = logging.getLogger(__name__)
 class Written:
     """Digests of the last messages that Kafka acknowledged, so that a resend is not written.
 
-    Workers drop repeats too, but from a shorter memory, which one long upload can fill.
+    It only spares Kafka the bytes: a worker counts each second once, however it is sent.
     """
 
     _DIGEST_BYTES = 8
 
     def __init__(self) -> None:
         self._digests = bytearray()
+        self._latest_start = -math.inf
 
-    def __contains__(self, message: bytes) -> bool:
-        return self._digest(message) in self._digests
+    def fresh(self, messages: list[bytes], start: float) -> list[bytes]:
+        """Those that were not written, of a batch whose first sample is at `start` seconds."""
+        if start > self._latest_start:
+            self._latest_start = start
+            return messages
+        return [message for message in messages if self._digest(message) not in self._digests]
 
     def add(self, message: bytes) -> None:
         self._digests += self._digest(message)
         del self._digests[: -REMEMBERED_MESSAGES * self._DIGEST_BYTES]
 
     def _digest(self, message: bytes) -> bytes:
-        return hashlib.sha256(message).digest()[: self._DIGEST_BYTES]
+        return hash(message).to_bytes(self._DIGEST_BYTES, signed=True)
 
 
 class Phone:
@@ -48,9 +54,11 @@ class Phone:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.requests = limits.Allowance(limits.REQUESTS_PER_S, limits.REQUEST_BURST)
-        self.bytes = limits.Allowance(limits.BYTES_PER_S, limits.BYTE_BURST)
+        self.live_bytes = limits.Allowance(limits.BYTES_PER_S, limits.BYTE_BURST)
+        self.backlog_bytes = limits.Allowance(limits.BYTES_PER_S, limits.BYTE_BURST)
         self.long_body = asyncio.Lock()
         self.written = Written()
+        self.warnings = Warnings()
         self.sensor_logger = SensorLogger(device.platform)
         self._activity: tuple[ActivityMessage | None, float] = (None, 0.0)
 
@@ -60,9 +68,16 @@ class Phone:
         message, at = self._activity
         return message if time.monotonic() - at < ACTIVITY_KEPT_S else None
 
-    @activity.setter
-    def activity(self, message: ActivityMessage | None) -> None:
-        self._activity = (message, time.monotonic())
+    def note_activity(self, message: ActivityMessage) -> None:
+        """An activity of a backlog does not take the place of a live one."""
+        if (held := self.activity) is None or message.end >= held.end:
+            self._activity = (message, time.monotonic())
+
+
+def tokens_in(request: Request) -> Iterator[str]:
+    """That of the header, with or without `Bearer`, and then that of the URL."""
+    yield from request.headers.get("authorization", "").split()[-1:]
+    yield request.query_params.get("token", "")
 
 
 class Phones:
@@ -79,9 +94,8 @@ class Phones:
     def admit(self, request: Request) -> Phone:
         """The caller, if its token is good and it is within its allowance."""
         phone = self.identify(request)
-        if wait_s := max(phone.requests.wait_s(), phone.bytes.wait_s()):
-            retry = {"Retry-After": str(math.ceil(wait_s))}
-            raise HTTPException(429, "this device is sending too much; slow down", retry)
+        phone.requests.require()
+        phone.live_bytes.require()
         phone.requests.spend(1)
         return phone
 
@@ -95,20 +109,18 @@ class Phones:
             raise HTTPException(
                 503, "the gateway cannot read its device registry", {"Retry-After": "30"}
             ) from None
-        header = request.headers.get("authorization", "").split()
-        phone = self._by_hash.get(token_hash(header[-1])) if header else None
-        phone = phone or self._by_hash.get(token_hash(request.query_params.get("token", "")))
-        if phone is None:
-            raise HTTPException(
-                401,
-                "the token is missing, wrong or revoked; `actistream device add` makes one",
-                {"WWW-Authenticate": "Bearer"},
-            )
-        return phone
+        for token in tokens_in(request):
+            if phone := self._by_hash.get(token_hash(token)):
+                return phone
+        raise HTTPException(
+            401,
+            "the token is missing, wrong or revoked; `actistream device add` makes one",
+            {"WWW-Authenticate": "Bearer"},
+        )
 
     def note_activity(self, message: ActivityMessage) -> None:
         if phone := self._by_name.get(message.device):
-            phone.activity = message
+            phone.note_activity(message)
 
     def _refresh(self) -> None:
         stamp = self._registry.stamp()

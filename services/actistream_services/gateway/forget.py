@@ -7,7 +7,7 @@ from actistream.errors import ActistreamError
 from actistream_schemas import ForgetMessage
 from actistream_schemas.outputs import forgotten_notice
 from actistream_services.gateway.registry import Registry, check_name
-from actistream_services.gateway.writer import Writer
+from actistream_services.gateway.writer import GATHER_S, Writer
 from actistream_services.kafka.admin import describe_topics
 from actistream_services.kafka.settings import KafkaSettings
 
@@ -22,8 +22,9 @@ def forget_device(name: str, registry: Registry, kafka: KafkaSettings) -> bool:
             f"Kafka at {kafka.broker} has no topic {topic}, so nothing was forgotten. "
             "Check --topic-prefix."
         )
-    # The token goes first, so that no samples follow the request.
+    # The token goes first, and gateways write what they hold, so that no samples follow.
     registered = registry.remove(name)
+    time.sleep(3 * GATHER_S if registered else 0)
     requests = [(topic, ForgetMessage(device=name).to_bytes())]
     if kafka.topics.notices in existing:  # Its worker will say so too, but may be lagging.
         requests.append((kafka.topics.notices, forgotten_notice(name, time.time()).to_bytes()))

@@ -1,7 +1,7 @@
 """The addresses that a phone is given."""
 
 from typing import NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from actistream.errors import InputError
 
@@ -17,6 +17,12 @@ def links(gateway_url: str, token: str) -> Links:
     """The page's token is in the fragment, which a browser sends to no server."""
     base = gateway_url.rstrip("/")
     return Links(f"{base}/#token={token}", f"{base}/v1/sensor-logger?token={token}")
+
+
+def phyphox_link(gateway_url: str, token: str) -> str:
+    """Where phyphox loads the device's experiment. It says where that is to push, proxy or not."""
+    base = gateway_url.rstrip("/")
+    return f"{base}/v1/phyphox?token={token}&gateway={quote(base, safe=':/')}"
 
 
 def gateway_host(url: str) -> str:

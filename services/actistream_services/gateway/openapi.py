@@ -32,19 +32,45 @@ _EXAMPLES = {
         "z": [0.99, 1.01],
     },
     "/sensor-logger": {"sessionId": "example", "payload": [{"name": "test"}]},
+    "/phyphox": {
+        "t": [0.5, 0.52],
+        "x": [0.1, 0.2],
+        "y": [-0.3, -0.2],
+        "z": [9.7, 9.9],
+        "clock": {"events": [{"event": "START", "experimentTime": 0, "systemTime": 1750000000}]},
+    },
     "/tags": {"start": 1750000000.0, "activity": "walking", "teach": True},
     "/end": {},
 }
-_TEACH = {
-    "name": "teach",
-    "in": "query",
-    "schema": {"type": "boolean", "default": False},
-    "description": "Whether annotations teach the wearer's model, besides being scored against.",
+
+
+def _query(name: str, description: str, **schema: Any) -> dict[str, Any]:
+    required = "default" not in schema
+    place = {"name": name, "in": "query", "required": required}
+    return place | {"schema": schema, "description": description}
+
+
+_QUERIES = {
+    ("POST", "/sensor-logger"): [
+        _query(
+            "teach",
+            "Whether annotations teach the wearer's model, besides being scored against.",
+            type="boolean",
+            default=False,
+        )
+    ],
+    ("DELETE", "/tags"): [
+        _query("start", "The tag's start in seconds, exactly as it was sent.", type="number"),
+        _query("level", "The tag's level.", enum=["activity", "routine"], default="activity"),
+    ],
+    ("GET", "/phyphox"): [
+        _query("gateway", "The gateway's address, if a proxy hides it.", type="string", default="")
+    ],
 }
 
 
-def describe(path: str, schema: dict[str, Any] | None = None) -> dict[str, Any]:
-    """Arguments for the route's decorator."""
+def describe(method: str, path: str, schema: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Arguments for adding a route. `schema` is that of its body, if it takes one."""
     statuses = dict(_ANY_REQUEST)
     extra: dict[str, Any] = {"security": [{name: []} for name in SECURITY_SCHEMES]}
     if schema is not None:
@@ -54,7 +80,9 @@ def describe(path: str, schema: dict[str, Any] | None = None) -> dict[str, Any]:
         extra["requestBody"] = {"required": required, "content": {"application/json": content}}
     if path == "/sensor-logger":
         statuses[499] = "The samples cannot be used. The app shows the text, which says why."
-        extra["parameters"] = [_TEACH]
+    if (method, path) in _QUERIES:
+        statuses.setdefault(400, "A parameter is missing or malformed.")
+        extra["parameters"] = _QUERIES[method, path]
     responses = {status: {"description": statuses[status]} for status in sorted(statuses)}
     return {"responses": responses, "openapi_extra": extra}
 

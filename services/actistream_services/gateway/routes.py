@@ -1,29 +1,35 @@
 """The routes that phones call. Each checks the token before it reads a byte of the body."""
 
 import asyncio
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack
+from functools import partial
 from typing import Any
 
 import msgspec
-from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi import HTTPException, Request, Response
 from fastapi.responses import PlainTextResponse
-from fastapi.routing import APIRoute
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from actistream.errors import InputError
+from actistream.records import UNKNOWN
 from actistream_schemas import ActivityMessage, TagMessage, Topics
 from actistream_services.gateway import limits
 from actistream_services.gateway.batch import Batch
-from actistream_services.gateway.body import BodyReader, parse, too_large
-from actistream_services.gateway.callers import Phone, Phones
-from actistream_services.gateway.openapi import describe
-from actistream_services.gateway.sensor_logger import Push
-from actistream_services.gateway.uploads import EndUpload, SamplesUpload, TagsUpload
-from actistream_services.gateway.writer import Writer
+from actistream_services.gateway.body import BodyReader, malformed, parse, too_large
+from actistream_services.gateway.callers import Phone, Phones, tokens_in
+from actistream_services.gateway.links import gateway_host
+from actistream_services.gateway.phyphox import PhyphoxPush, experiment
+from actistream_services.gateway.readings import Push
+from actistream_services.gateway.registry import token_hash
+from actistream_services.gateway.router import DirectRouter
+from actistream_services.gateway.uploads import SAMPLES, EndUpload, TagsUpload, read_samples
+from actistream_services.gateway.writer import GATHER_S, Writer
 
-SAMPLES = TypeAdapter(SamplesUpload)
 TAGS: TypeAdapter[Any] = TypeAdapter(TagsUpload)
 PUSH = msgspec.json.Decoder(Push)
+PHYPHOX = msgspec.json.Decoder(PhyphoxPush)
 END = TypeAdapter(EndUpload)
 
 
@@ -32,6 +38,11 @@ class Receipt(BaseModel):
 
     samples: int
     tags: int
+    warnings: list[str] = Field(
+        default=[],
+        description="What looks wrong with the samples, and how to fix it: each is a stable code, a"
+        " colon and a sentence. Left out if there are none.",
+    )
 
 
 class Status(BaseModel):
@@ -39,115 +50,145 @@ class Status(BaseModel):
     latest: ActivityMessage | None = Field(description="Null if none came in the last 30 s.")
 
 
-class _DirectRoute(APIRoute):
-    """Described by FastAPI, but spared its dependency solver, which is a fifth of a request."""
-
-    def get_route_handler(self) -> Callable[[Request], Any]:
-        return self.endpoint
-
-
 class Routes:
+    """The gateway's API. The docstring of each route is its description in OpenAPI."""
+
     def __init__(self, phones: Phones, writer: Writer, topics: Topics) -> None:
         self._phones = phones
         self._writer = writer
-        self._topics = topics
+        self._samples_topic, self._tags_topic = topics.samples, topics.tags
         self._bodies = BodyReader()
 
-    def add_to(self, app: FastAPI) -> None:
+    def add_to(self, router: DirectRouter) -> None:
         for path, endpoint, schema in (
             ("/samples", self.samples, SAMPLES.json_schema()),
             ("/sensor-logger", self.sensor_logger, msgspec.json.schema(Push)),
+            ("/phyphox", self.phyphox, msgspec.json.schema(PhyphoxPush)),
             ("/tags", self.tags, TAGS.json_schema()),
             ("/end", self.end, END.json_schema()),
         ):
-            app.router.add_api_route(
-                f"/v1{path}",
-                endpoint,
-                methods=["POST"],
-                response_model=Receipt,
-                route_class_override=_DirectRoute,
-                **describe(path, schema),
-            )
-        app.get("/v1/activity", **describe("/activity"))(self.activity)
+            router.add("POST", path, endpoint, schema, response_model=Receipt)
+        router.add("DELETE", "/tags", self.delete_tag, response_model=Receipt)
+        router.add("GET", "/phyphox", self.phyphox_experiment, response_class=PlainTextResponse)
+        router.add("GET", "/activity", self.activity, response_model=Status)
 
     async def samples(self, request: Request) -> Response:
-        """Send one sample, or a batch of up to an hour. A resent batch counts once."""
-
-        def convert(body: bytes, phone: Phone) -> Batch:
-            upload = parse(SAMPLES.validate_json, body)
-            _check_own(upload.device, phone)
-            return Batch(upload.columns())
-
-        return await self._take(request, convert)
+        """Send one sample, or a batch of up to an hour. Resent samples count once."""
+        return await self._take(request, _own_samples)
 
     async def sensor_logger(self, request: Request) -> Response:
         """The Sensor Logger app's HTTP push. Annotations become tags."""
         teach = request.query_params.get("teach", "").lower() in ("true", "1")
 
         def convert(body: bytes, phone: Phone) -> Batch:
-            try:
-                return phone.sensor_logger.convert(
-                    parse(PUSH.decode, body), phone.device.name, teach=teach
-                )
-            except InputError as error:
-                raise HTTPException(400, str(error)) from None
+            push = parse(PUSH.decode, body)
+            return phone.sensor_logger.convert(push, phone.device.name, teach=teach)
 
         return await self._take(request, convert)
+
+    async def phyphox(self, request: Request) -> Response:
+        """The push of the experiment that a GET of this path gives."""
+        return await self._take(request, lambda body, _: parse(PHYPHOX.decode, body).batch())
+
+    async def phyphox_experiment(self, request: Request) -> Response:
+        """An experiment for the phyphox app, which pushes as the token's device."""
+        phone = self._phones.admit(request)
+        url = request.query_params.get("gateway") or str(request.base_url)
+        try:
+            gateway_host(url)
+        except InputError:
+            raise HTTPException(400, "gateway must be like https://192.168.1.20:8080") from None
+        token = next(t for t in tokens_in(request) if token_hash(t) == phone.device.token_sha256)
+        xml = experiment(phone.device.name, url, token)
+        named = {"Content-Disposition": 'attachment; filename="actistream.phyphox"'}
+        return Response(xml, headers=named, media_type="application/xml")
 
     async def tags(self, request: Request) -> Response:
         """Send a tag or a list of tags, on the same clock as the samples."""
+        return await self._take(request, _own_tags)
 
-        def convert(body: bytes, phone: Phone) -> Batch:
-            given = parse(TAGS.validate_json, body)
-            tags: list[TagMessage] = given if isinstance(given, list) else [given]
-            for tag in tags:
-                _check_own(tag.device, phone)
-                tag.device = phone.device.name
-            return Batch(tags=tags)
-
-        return await self._take(request, convert)
+    async def delete_tag(self, request: Request) -> Response:
+        """Delete the tag that has this start, and take back what it taught."""
+        phone = self._phones.admit(request)
+        given = {k: v for k, v in request.query_params.items() if k in ("start", "level")}
+        given |= {"device": phone.device.name, "activity": UNKNOWN, "deleted": "true"}
+        try:
+            tag = TagMessage.model_validate(given, strict=False)
+        except ValidationError as error:
+            raise malformed(error) from None
+        await self._write(phone, batch := Batch(tags=[tag]), [])
+        return _answer(batch)
 
     async def end(self, request: Request) -> Response:
         """Say that the recording has finished, so that its last episode closes at once."""
         phone = self._phones.admit(request)
-        async with self._bodies.read(request, phone) as body:
-            end = parse(END.validate_json, body or b"{}")
+        async with AsyncExitStack() as turn:
+            end = parse(END.validate_json, await self._bodies.read(request, phone, turn) or b"{}")
         _check_own(end.device, phone)
         end.device = phone.device.name
-        _require(await self._writer.write(end.device, [(self._topics.samples, end.to_bytes())]))
+        _require(await self._writer.write(end.device, [(self._samples_topic, end.to_bytes())]))
         return _answer(Batch())
 
-    async def activity(self, request: Request) -> Status:
+    async def activity(self, request: Request) -> Response:
         """The token's device, and the activity last recognised for it."""
         phone = self._phones.admit(request)
-        return Status(device=phone.device.name, latest=phone.activity)
+        status = Status(device=phone.device.name, latest=phone.activity)
+        return Response(status.model_dump_json(), media_type="application/json")
 
     async def _take(self, request: Request, convert: Callable[[bytes, Phone], Batch]) -> Response:
-        phone = self._phones.admit(request)
+        phone, admitted = self._phones.admit(request), time.monotonic()
+        async with AsyncExitStack() as turn:
+            body = await self._bodies.read(request, phone, turn)
+            if len(body) > limits.SHORT_BODY_BYTES:
+                batch, samples, warnings = await asyncio.to_thread(_prepare, convert, body, phone)
+            else:
+                batch, samples, warnings = _prepare(convert, body, phone)
+            if time.monotonic() - admitted > GATHER_S:
+                self._phones.identify(request)  # It may have been revoked or forgotten meanwhile.
+            await self._write(phone, batch, samples)
+        return _answer(batch, warnings)
 
-        def prepare(body: bytes) -> tuple[Batch, list[bytes]]:
-            batch = convert(body, phone)
-            if batch.samples > limits.SAMPLES or len(batch.tags) > limits.TAGS:
-                raise too_large(f"{limits.SAMPLES:,} samples and {limits.TAGS:,} tags")
-            return batch, batch.sample_messages(phone.device.name)
-
-        async with self._bodies.read(request, phone) as body:
-            long = len(body) > limits.SHORT_BODY_BYTES
-            batch, samples = await asyncio.to_thread(prepare, body) if long else prepare(body)
-            # The device may have been revoked or forgotten while its body was arriving.
-            self._phones.identify(request)
-            await self._write(phone, samples, [tag.to_bytes() for tag in batch.tags])
-        return _answer(batch)
-
-    async def _write(self, phone: Phone, samples: list[bytes], tags: list[bytes]) -> None:
-        fresh = [message for message in samples if message not in phone.written]
-        messages = [(self._topics.samples, message) for message in fresh]
-        messages += [(self._topics.tags, message) for message in tags]
+    async def _write(self, phone: Phone, batch: Batch, samples: list[bytes]) -> None:
+        fresh = samples and phone.written.fresh(samples, batch.table.item(0))
+        if fresh:
+            phone.requests.spend(limits.NEW_SAMPLES_COST - 1)
+        messages = [(self._samples_topic, message) for message in fresh]
+        messages += [(self._tags_topic, tag.to_bytes()) for tag in batch.tags]
         acknowledged = await self._writer.write(phone.device.name, messages)
         for message, written in zip(fresh, acknowledged, strict=False):
             if written:
                 phone.written.add(message)
         _require(acknowledged)
+        if batch.tags:
+            phone.sensor_logger.note_written(batch.tags)
+
+
+def _prepare(
+    convert: Callable[[bytes, Phone], Batch], body: bytes, phone: Phone
+) -> tuple[Batch, list[bytes], list[str]]:
+    """A body's batch, the messages of its samples, and the warnings about them."""
+    try:
+        batch = convert(body, phone)
+    except InputError as error:
+        raise HTTPException(400, str(error)) from None
+    if batch.samples > limits.SAMPLES or len(batch.tags) > limits.TAGS:
+        raise too_large(f"{limits.SAMPLES:,} samples and {limits.TAGS:,} tags")
+    return batch, batch.sample_messages(phone.device.name), phone.warnings.about(batch.table)
+
+
+def _own_samples(body: bytes, phone: Phone) -> Batch:
+    named, table = parse(partial(read_samples, device=phone.device.name), body)
+    _check_own(named, phone)
+    return Batch(table)
+
+
+def _own_tags(body: bytes, phone: Phone) -> Batch:
+    given = parse(TAGS.validate_json, body)
+    tags: list[TagMessage] = given if isinstance(given, list) else [given]
+    for tag in tags:
+        _check_own(tag.device, phone)
+        tag.device = phone.device.name
+    return Batch(tags=tags)
 
 
 def _check_own(named: str, phone: Phone) -> None:
@@ -162,8 +203,11 @@ def _require(acknowledged: list[bool]) -> None:
         )
 
 
-def _answer(batch: Batch) -> Response:
+def _answer(batch: Batch, warnings: Sequence[str] = ()) -> Response:
+    """A `Receipt`, or the batch's hint."""
     if batch.hint:
         return PlainTextResponse(batch.hint, 499)
-    receipt = Receipt(samples=batch.samples, tags=len(batch.tags))
-    return Response(receipt.model_dump_json(), media_type="application/json")
+    receipt: dict[str, object] = {"samples": batch.samples, "tags": len(batch.tags)}
+    if warnings:
+        receipt["warnings"] = warnings
+    return Response(msgspec.json.encode(receipt), media_type="application/json")

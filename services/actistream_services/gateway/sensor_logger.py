@@ -1,21 +1,23 @@
 """The HTTP push of the Sensor Logger app, converted to g, with gravity, in Android's sign."""
 
-import re
-from collections import defaultdict
-from typing import Annotated, Any
+import math
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-import msgspec
 import numpy as np
 
-from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_schemas import TagMessage
 from actistream_services.gateway.batch import Batch
+from actistream_services.gateway.readings import Push, Reading, interpolated, rows_of, tag_of
 from actistream_services.gateway.registry import Platform
 
 STANDARD_GRAVITY = 9.80665
-# A reading of another sensor stands in for this long, as batches may part a pair of them.
-REACH_S = 0.5
+_PUSHES_BRIDGED = 8
+_SESSIONS = 8
+_LATEST_S = 1e10
+_SHORTEST_TAG_S = 0.001
 
 TURN_ON_GRAVITY = (
     "Turn on Gravity in Sensor Logger's list of sensors, and record again. Without it, "
@@ -28,96 +30,104 @@ WRONG_PLATFORM = (
 )
 
 
-class Values(msgspec.Struct, frozen=True, gc=False):
-    """A motion sensor's axes, or an annotation's text. Other sensors' values are passed over."""
+@dataclass
+class _Session:
+    """What is remembered of one of the app's recordings. Times are Unix seconds."""
 
-    x: Any = None
-    y: Any = None
-    z: Any = None
-    text: Any = None
+    first: float = math.inf
+    newest: float = -math.inf
+    has_moved: bool = False
+    # The first and last gravity of recent pushes, as a push may part a pair of readings.
+    gravity: deque[Floats] = field(default_factory=lambda: deque(maxlen=_PUSHES_BRIDGED))
+    last_tag: TagMessage | None = None
 
-
-class Reading(msgspec.Struct, gc=False):
-    """`time` is in nanoseconds of Unix time."""
-
-    name: str
-    time: float | str | None = None
-    values: Values | list[Any] | float | str | bool | None = Values()
-
-
-class Push(msgspec.Struct):
-    """One batch, with the readings of all enabled sensors mixed."""
-
-    payload: list[Reading]
-    session: Annotated[str, msgspec.Meta(max_length=256)] | int | None = msgspec.field(
-        default=None, name="sessionId"
-    )
+    def note(self, tags: list[TagMessage], times: Floats) -> None:
+        for tag in tags:
+            if self.last_tag is None or tag.start >= self.last_tag.start:
+                self.last_tag = tag
+        seen = [t for t in [*times.tolist(), *(tag.start for tag in tags)] if t < _LATEST_S]
+        self.first, self.newest = min([self.first, *seen]), max([self.newest, *seen])
 
 
 class SensorLogger:
-    """Converts one phone's pushes. It remembers only what bridges the edge of a batch."""
+    """Converts one phone's pushes, which may be out of order and of several recordings in turn."""
 
     def __init__(self, platform: Platform) -> None:
         self._platform = platform
-        self._session: object = None
-        self._has_moved = False
-        self._last_gravity: Floats = np.empty((0, 4))
+        self._sessions: dict[object, _Session] = {}  # The one that pushed last comes last.
 
     def convert(self, push: Push, device: str, *, teach: bool) -> Batch:
+        """With `teach`, annotations teach. Give the batch's tags to `note_written` once written."""
         readings: defaultdict[str, list[Reading]] = defaultdict(list)
         for reading in push.payload:
-            readings[reading.name.lower()].append(reading)
+            readings[reading.name].append(reading)
+        for name in [name for name in readings if not name.islower()]:
+            readings[name.lower()] += readings.pop(name)
         if not readings or "test" in readings:
             return Batch()
-        if push.session != self._session:
-            self._session, self._has_moved = push.session, False
-            self._last_gravity = np.empty((0, 4))
+        self._sessions[push.session] = session = self._sessions.pop(push.session, _Session())
+        for stale in list(self._sessions)[:-_SESSIONS]:
+            self._sessions.pop(stale, None)
 
-        tags = [tag for note in readings["annotation"] if (tag := _tag(note, device, teach))]
-        if hint := self._platform_hint(readings["accelerometeruncalibrated"]):
-            return Batch(tags=tags, hint=hint)
-        rows = self._acceleration(readings)
+        tags = [tag for note in readings["annotation"] if (tag := tag_of(note, device, teach))]
+        # A recording that has begun well is not doubted, as a fall would look the same.
+        uncalibrated = [] if session.has_moved else readings["accelerometeruncalibrated"]
+        hint = self._platform_hint(uncalibrated)
+        rows = None if hint else self._acceleration(readings, session)
+        session.note(tags, np.empty(0) if rows is None else rows[:, 0])
+        tags += self._tags_to_end()
         if rows is None:
-            return Batch(tags=tags, hint=self._sensor_hint(readings))
-        self._has_moved = True
+            return Batch(tags=tags, hint=hint or _sensor_hint(readings, session))
+        session.has_moved = True
         if readings["gyroscope"]:
-            rows = np.hstack([rows, _at(rows[:, 0], _rows(readings["gyroscope"]))])
-        # A millionth of a g is far below any phone's noise, and halves the message.
-        return Batch([rows[:, 0].tolist(), *rows[:, 1:].round(6).T.tolist()], tags)
+            rows = np.hstack([rows, interpolated(rows[:, 0], rows_of(readings["gyroscope"]))])
+        return Batch(rows.T, tags)
 
-    def _acceleration(self, readings: defaultdict[str, list[Reading]]) -> Floats | None:
+    def note_written(self, tags: Sequence[TagMessage]) -> None:
+        """Kafka has these tags, so those that have an end need not be given it again."""
+        for session in list(self._sessions.values()):
+            for tag in tags:
+                if session.last_tag and session.last_tag.start == tag.start:
+                    session.last_tag = tag
+
+    def _tags_to_end(self) -> list[TagMessage]:
+        """The last annotation of each recording that a later one follows, with its end."""
+        sessions, ended = list(self._sessions.values()), []
+        for session in sessions:
+            if (tag := session.last_tag) and any(tag.start < s.first < math.inf for s in sessions):
+                end = max(session.newest, tag.start + _SHORTEST_TAG_S)
+                ended += [] if tag.end == end else [tag.model_copy(update={"end": end})]
+        return ended
+
+    def _acceleration(
+        self, readings: defaultdict[str, list[Reading]], session: _Session
+    ) -> Floats | None:
         """Rows of time, x, y and z from the best sensors at hand, if any will do."""
-        gravity = _rows(readings["gravity"]) if readings["gravity"] else self._last_gravity
-        self._last_gravity = gravity[-1:].copy()
+        gravity = rows_of(readings["gravity"])
+        if len(gravity):
+            session.gravity.append(gravity[:: max(1, len(gravity) - 1)].copy())
         rows: Floats | None = None
         unit = STANDARD_GRAVITY
         if readings["totalacceleration"]:
-            rows = _rows(readings["totalacceleration"])
+            rows = rows_of(readings["totalacceleration"])
         elif readings["accelerometer"]:
-            linear = _rows(readings["accelerometer"])
-            pull = _at(linear[:, 0], gravity)
+            linear = rows_of(readings["accelerometer"])
+            pull = interpolated(linear[:, 0], gravity, session.gravity)
             if not np.isnan(pull).all():
-                rows = np.column_stack([linear[:, 0], linear[:, 1:] + pull])
+                rows = linear
+                rows[:, 1:] += pull
         if rows is None and readings["accelerometeruncalibrated"]:
-            rows = _rows(readings["accelerometeruncalibrated"])
+            rows = rows_of(readings["accelerometeruncalibrated"])
             unit = 1.0 if self._platform is Platform.IOS else unit
         if rows is not None:
             rows[:, 1:] /= -unit if self._platform is Platform.IOS else unit
         return rows
 
-    def _sensor_hint(self, readings: defaultdict[str, list[Reading]]) -> str | None:
-        if readings["accelerometer"]:
-            return TURN_ON_GRAVITY
-        return None if self._has_moved or readings["annotation"] else TURN_ON_MOTION
-
     def _platform_hint(self, uncalibrated: list[Reading]) -> str | None:
-        """Only an iPhone that is not standardised sends g, which shows up a wrong platform.
-
-        A recording that has begun well is not doubted, as a fall would look the same.
-        """
-        if self._has_moved or not uncalibrated:
+        """Only an iPhone that is not standardised sends g, which shows up a wrong platform."""
+        if not uncalibrated:
             return None
-        size = np.median(np.linalg.norm(_rows(uncalibrated)[:, 1:], axis=1))
+        size = np.median(np.linalg.norm(rows_of(uncalibrated)[:, 1:], axis=1))
         if self._platform is Platform.IOS:
             likely = "android or ios-standardised" if 7 < size < 13 else None
         else:
@@ -125,43 +135,7 @@ class SensorLogger:
         return likely and WRONG_PLATFORM.format(registered=self._platform, likely=likely)
 
 
-def _rows(readings: list[Reading]) -> Floats:
-    """Seconds, x, y and z. What is missing becomes NaN, which a worker counts and drops."""
-    values: list[Any] = [reading.values for reading in readings]
-    try:
-        cells = [reading.time for reading in readings]
-        cells += [v.x for v in values] + [v.y for v in values] + [v.z for v in values]
-        rows = np.fromiter(cells, np.float64, len(cells)).reshape(4, -1).T
-    except (AttributeError, OverflowError, TypeError, ValueError):
-        name = readings[0].name
-        raise InputError(f"{name}: time and values.x, y and z must be numbers") from None
-    rows[~(np.abs(rows) < 1e100)] = np.nan
-    rows[:, 0] /= 1e9
-    return rows
-
-
-def _at(times: Floats, rows: Floats) -> Floats:
-    """Another sensor's x, y and z at these times, or NaN where it has no reading near."""
-    if len(rows) == len(times) and (rows[:, 0] == times).all():
-        return rows[:, 1:]
-    rows = rows[~np.isnan(rows).any(axis=1)]
-    if not len(rows):
-        return np.full((len(times), 3), np.nan)
-    known, *axes = rows[np.argsort(rows[:, 0], kind="stable")].T
-    values = np.column_stack([np.interp(times, known, axis) for axis in axes])
-    near = np.searchsorted(known, times + REACH_S) > np.searchsorted(known, times - REACH_S)
-    values[~near] = np.nan
-    return values
-
-
-def _tag(annotation: Reading, device: str, teach: bool) -> TagMessage | None:
-    """The app lets a user mark an instant with no text, which names no activity."""
-    text = annotation.values.text if isinstance(annotation.values, Values) else None
-    name = re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(text or "")).strip()[:128]
-    if not name:
-        return None
-    try:
-        start = float("" if annotation.time is None else annotation.time) / 1e9
-        return TagMessage(device=device, start=start, activity=name, teach=teach, place=None)
-    except ValueError:
-        raise InputError("annotation: time must be nanoseconds of Unix time") from None
+def _sensor_hint(readings: defaultdict[str, list[Reading]], session: _Session) -> str | None:
+    if readings["accelerometer"]:
+        return TURN_ON_GRAVITY
+    return None if session.has_moved or readings["annotation"] else TURN_ON_MOTION

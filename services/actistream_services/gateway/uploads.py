@@ -1,9 +1,14 @@
 """Our own JSON: the topics' messages, but with `device` optional and longer batches allowed."""
 
-from typing import Annotated, Any, Self
+import struct
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+import msgspec
+import numpy as np
+from pydantic import Discriminator, Field, Tag, TypeAdapter, model_validator
 
+from actistream.records import Floats
 from actistream_schemas import EndMessage, SamplesMessage, TagMessage
 from actistream_schemas.base import Name
 
@@ -33,8 +38,50 @@ class SamplesUpload(SamplesMessage):
     @model_validator(mode="after")
     def _in_seconds(self) -> Self:
         if all(time is not None and time > _LATEST_S for time in self.columns()[0]):
-            raise ValueError("time must be in seconds, and these look like a smaller unit")
+            raise ValueError(
+                "time must be in seconds, and these look like a smaller unit: divide Unix time in"
+                " milliseconds by 1000"
+            )
         return self
+
+
+SAMPLES = TypeAdapter(SamplesUpload)
+
+
+class _UsualUpload(msgspec.Struct, forbid_unknown_fields=True, gc=False):
+    time: list[float]
+    x: list[float]
+    y: list[float]
+    z: list[float]
+    gx: list[float] | None = None
+    gy: list[float] | None = None
+    gz: list[float] | None = None
+    device: str | msgspec.UnsetType = msgspec.UNSET
+    version: Literal[1] = 1
+    type: Literal["samples"] = "samples"
+
+
+_parse_usual_upload = msgspec.json.Decoder(_UsualUpload).decode
+
+
+def read_samples(body: bytes, device: str) -> tuple[str, Floats]:
+    """The device that a `SamplesUpload` names, if any, and its columns as the rows of a table.
+
+    The usual batch of the caller, `device`, is spared pydantic. All else is left to the schema.
+    """
+    with suppress(msgspec.DecodeError, UnicodeDecodeError):
+        usual = _parse_usual_upload(body)
+        columns: list[Any] = [usual.time, usual.x, usual.y, usual.z]
+        if not (usual.gx is usual.gy is usual.gz is None):
+            columns += usual.gx, usual.gy, usual.gz
+        count = len(usual.time)
+        rectangular = all(column and len(column) == count for column in columns)
+        if rectangular and usual.time[0] <= _LATEST_S and usual.device in (device, msgspec.UNSET):
+            # `struct` unboxes floats twice as fast as `np.array`.
+            packed = bytearray().join([struct.pack(f"{count}d", *column) for column in columns])
+            return device, np.ndarray((len(columns), count), np.float64, packed)
+    upload = SAMPLES.validate_json(body)
+    return upload.device, np.array(upload.columns(), np.float64)
 
 
 class TagUpload(TagMessage):

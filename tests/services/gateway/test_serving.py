@@ -48,8 +48,10 @@ def test_a_certificate_makes_it_https(gateway, tmp_path):
 
 def test_the_openapi_page_needs_no_other_host_and_its_examples_work(gateway, phone, visit):
     paths = gateway.http.get("/openapi.json").json()["paths"]
-    assert set(paths) == {"/v1/samples", "/v1/sensor-logger", "/v1/tags", "/v1/end", "/v1/activity"}
-    expect(visit(f"{gateway.url}/docs").locator(".opblock")).to_have_count(len(paths))
+    routes = "samples", "sensor-logger", "phyphox", "tags", "end", "activity"
+    assert set(paths) == {f"/v1/{route}" for route in routes}
+    operations = sum(map(len, paths.values()))
+    expect(visit(f"{gateway.url}/docs").locator(".opblock")).to_have_count(operations)
     for path in set(paths) - {"/v1/activity"}:
         example = paths[path]["post"]["requestBody"]["content"]["application/json"]["example"]
         assert phone.post(path.removeprefix("/v1/"), example).status_code == 200

@@ -1,9 +1,12 @@
 // Motion stops with the screen, so the screen is kept on while recording.
 
-let lock = null;
+let asked = null;
 
-/** Call it again when the page comes back: the browser lets go whenever the page is hidden. */
-export async function keepAwake(wanted) {
-  await lock?.release();
-  lock = wanted ? await navigator.wakeLock?.request("screen").catch(() => null) : null;
+/**
+ * Asks at once, without awaiting anything. Call it again when the page comes back: the browser
+ * lets go whenever the page is hidden.
+ */
+export function keepAwake(wanted) {
+  asked?.then((lock) => lock?.release());
+  asked = wanted ? navigator.wakeLock?.request("screen").catch(() => null) : null;
 }

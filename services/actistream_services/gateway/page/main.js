@@ -6,10 +6,10 @@ import { keepAwake } from "./awake.js";
 import { Gateway } from "./gateway.js";
 import { Outbox } from "./outbox.js";
 import { Recorder } from "./recorder.js";
-import { openShelf } from "./storage.js";
+import { openStore } from "./storage.js";
 import { addTagButton, showNotice, showRecording, troubleOf } from "./view.js";
 
-const ACTIVITIES = ["still", "walking", "jogging", "stairs"];
+const ACTIVITIES = ["still", "walking", "jogging", "stairs", "cycling"];
 const REFUSED = "This token is wrong or has been revoked.";
 const FULL = "Recording stopped, as this phone held all the unsent samples that it can.";
 
@@ -33,7 +33,7 @@ async function identify() {
 }
 
 async function run(device) {
-  const outbox = new Outbox(await openShelf(device), gateway.post);
+  const outbox = new Outbox(await openStore(device), gateway.post);
   const recorder = new Recorder(device, outbox);
   let latest = null;
   let failure = null;
@@ -47,16 +47,18 @@ async function run(device) {
   byId("record").addEventListener("click", async ({ currentTarget: button }) => {
     failure = null;
     button.disabled = true;
+    // iOS grants the lock only inside the tap, which is over once anything has been awaited.
+    keepAwake(!recorder.recording);
     if (recorder.recording) recorder.stop();
     else await recorder.start().catch((error) => (failure = error.message));
     button.disabled = false;
-    keepAwake(recorder.recording);
+    if (!recorder.recording) keepAwake(false);
     show();
   });
   offerTags(recorder, show);
   document.addEventListener("visibilitychange", () => {
     recorder.flush();
-    keepAwake(recorder.recording);
+    if (!document.hidden && recorder.recording) keepAwake(true);
   });
   addEventListener("pagehide", () => recorder.stop());
   setInterval(() => {
@@ -94,6 +96,10 @@ function offerTags(recorder, show) {
   byId("tags").addEventListener("click", ({ target }) => {
     const name = target.closest("button")?.value;
     if (name) tag(name === recorder.tag?.activity ? null : name);
+  });
+  byId("undo").addEventListener("click", () => {
+    recorder.undoTag();
+    show();
   });
   byId("other").addEventListener("submit", (event) => {
     event.preventDefault();

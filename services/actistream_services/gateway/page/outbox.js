@@ -14,18 +14,20 @@ export class Outbox {
   trouble = null;
   /** What the gateway said of the last request that it will never take. */
   refusal = null;
+  /** What the gateway found wrong with the last samples, if anything. */
+  warning = null;
 
-  #shelf;
+  #store;
   #post;
   #queue;
   #growing = null;
   #sending = false;
 
   /** `post(path, body)` gives the gateway's response, or throws if there is none. */
-  constructor(shelf, post) {
-    this.#shelf = shelf;
+  constructor(store, post) {
+    this.#store = store;
     this.#post = post;
-    this.#queue = shelf.found;
+    this.#queue = store.found;
     this.#send();
   }
 
@@ -38,7 +40,7 @@ export class Outbox {
   }
 
   get lasting() {
-    return this.#shelf.lasting;
+    return this.#store.lasting;
   }
 
   /** Samples join the last request until it has been tried: a resend must be the very same. */
@@ -50,14 +52,14 @@ export class Outbox {
       for (const row of rows.slice(first, first + SAMPLES_PER_REQUEST)) {
         COLUMNS.forEach((name, i) => this.#growing.body[name].push(row[i]));
       }
-      this.#shelf.put(this.#growing);
+      this.#store.put(this.#growing);
     }
     this.#send();
   }
 
   add(path, body) {
     this.#growing = null;
-    this.#shelf.put(this.#append(path, body));
+    this.#store.put(this.#append(path, body));
     this.#send();
   }
 
@@ -75,7 +77,7 @@ export class Outbox {
       if (request === this.#growing) this.#growing = null;
       const waitS = await this.#try(request);
       if (waitS) await new Promise((resolve) => setTimeout(resolve, 1000 * waitS));
-      else this.#shelf.remove(this.#queue.shift());
+      else this.#store.remove(this.#queue.shift());
     }
     this.#sending = false;
   }
@@ -86,7 +88,8 @@ export class Outbox {
       const response = await this.#post(request.path, request.body);
       if (response.ok) {
         // A wireless network's sign-in page also says 200, but gives no receipt.
-        const { samples } = await response.json();
+        const { samples, warnings } = await response.json();
+        if (samples) this.warning = warnings?.[0].replace(/^\w+:/, "The gateway says that") ?? null;
         this.sent += samples;
       } else if (NEVER_ACCEPTED.includes(response.status)) {
         this.refusal = (await response.json()).detail;

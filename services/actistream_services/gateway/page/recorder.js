@@ -9,6 +9,8 @@ export class Recorder {
   recent = [];
   /** The tag that has begun and not ended. */
   tag = null;
+  /** The tag that began last, open or not, unless it has been undone. */
+  lastTag = null;
   startedAt = null;
 
   #outbox;
@@ -56,10 +58,19 @@ export class Recorder {
     this.flush();
     const ended = this.tag && this.#ended(clock());
     this.tag = activity === null ? null : { start: ended?.end ?? clock(), activity, teach };
+    this.lastTag = this.tag ?? this.lastTag;
     const tags = [ended, this.tag].filter(Boolean);
     if (tags.length) this.#outbox.add("tags", tags);
     localStorage.removeItem(this.#tagKey);
     this.flush();
+  }
+
+  /** Delete the last tag, which takes back what it taught. Its time is left untagged. */
+  undoTag() {
+    if (!this.lastTag) return;
+    this.#outbox.add("tags", { ...this.lastTag, deleted: true });
+    this.tag = this.lastTag = null;
+    localStorage.removeItem(this.#tagKey);
   }
 
   #ended(time) {

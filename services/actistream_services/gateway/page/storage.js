@@ -2,27 +2,27 @@
 
 const STORE = "requests";
 
-/** Where the browser allows no storage, the shelf keeps nothing and `lasting` is false. */
-export async function openShelf(device) {
+/** Where the browser allows no storage, the store keeps nothing and `lasting` is false. */
+export async function openStore(device) {
   try {
     const opening = indexedDB.open(`actistream.${device}`, 1);
     opening.onupgradeneeded = () => opening.result.createObjectStore(STORE, { keyPath: "id" });
     const database = await answer(opening);
-    const store = () => database.transaction(STORE, "readwrite").objectStore(STORE);
-    const shelf = { lasting: true, found: await answer(store().getAll()) };
+    const requests = () => database.transaction(STORE, "readwrite").objectStore(STORE);
+    const store = { lasting: true, found: await answer(requests().getAll()) };
     // A full or closed database must not stop the recording, which goes on in memory.
     const attempt = (change) => {
       try {
-        const { transaction } = change(store());
-        transaction.onabort = () => (shelf.lasting = false);
+        const { transaction } = change(requests());
+        transaction.onabort = () => (store.lasting = false);
         transaction.commit();
       } catch {
-        shelf.lasting = false;
+        store.lasting = false;
       }
     };
-    shelf.put = (request) => attempt((requests) => requests.put(request));
-    shelf.remove = (request) => attempt((requests) => requests.delete(request.id));
-    return shelf;
+    store.put = (request) => attempt((open) => open.put(request));
+    store.remove = (request) => attempt((open) => open.delete(request.id));
+    return store;
   } catch {
     return { lasting: false, found: [], put() {}, remove() {} };
   }

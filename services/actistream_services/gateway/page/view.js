@@ -33,6 +33,7 @@ export function showRecording(recorder, outbox, latest) {
   byId("trace").firstElementChild.setAttribute("d", `M${points.join(" ") || "0,0 300,0"}`);
 
   byId("tagging").disabled = !recording;
+  byId("undo").hidden = !recorder.lastTag;
   for (const button of byId("tags").children) {
     button.setAttribute("aria-pressed", button.value === recorder.tag?.activity);
   }
@@ -59,5 +60,5 @@ export function troubleOf(recorder, outbox) {
   if (recorder.recording && clock() - heardAt > SILENT_S) {
     return "No motion is arriving. This device may have no accelerometer, or its browser may block it.";
   }
-  return null;
+  return recorder.recording ? outbox.warning : null;
 }

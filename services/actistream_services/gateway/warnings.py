@@ -1,0 +1,31 @@
+"""What looks wrong with the samples of a request, by the checks that a worker also runs."""
+
+import time
+
+import numpy as np
+
+from actistream.health.conditions import Needs
+from actistream.health.screening import notices_of
+from actistream.records import Floats
+
+# The gateway does not know the workers' model, so it asks only what every model does.
+_NEEDS = Needs(min_rate_hz=10.0, window_s=0.0)
+_FEW_SAMPLES, _KEPT_SAMPLES = 20, 50
+
+
+class Warnings:
+    """Judges one phone's requests. One with few samples is judged with the few before it."""
+
+    def __init__(self) -> None:
+        self._kept: Floats | None = None
+
+    def about(self, table: Floats) -> list[str]:
+        """Each warning is a code, a colon and a sentence. `table` is that of a `Batch`."""
+        if not table.shape[1]:
+            return []
+        table, few = table[:4], table.shape[1] < _FEW_SAMPLES
+        if few and self._kept is not None:
+            table = np.hstack([self._kept, table])
+        self._kept = table[:, -_KEPT_SAMPLES:] if few else None
+        notices = notices_of(table[0].copy(), table[1:].T.copy(), time.time(), _NEEDS)
+        return [f"{notice.code}: {notice.text}" for notice in notices]
