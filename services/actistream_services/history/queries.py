@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
 from typing import Any
 
-from sqlalchemy import BigInteger, Connection, Select, bindparam, cast, exists, func, select, tuple_
+from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, cast, exists, func, select, tuple_
 
 from actistream.errors import InputError
 from actistream.summary import BUCKET_S, By, Period, Summary, Totals, period_of, summarize
@@ -43,11 +43,15 @@ class History:
 
     def episodes(self, device: str, since: float, until: float) -> Sequence[Any]:
         """A device's episodes that overlap these Unix times, by their start."""
-        return self._all(overlapping("episodes", device, since, until))
+        return self.rows("episodes", device, since, until)
 
     def routines(self, device: str, since: float, until: float) -> Sequence[Any]:
         """A device's routines that overlap these Unix times, by their start."""
-        return self._all(overlapping("routines", device, since, until))
+        return self.rows("routines", device, since, until)
+
+    def rows(self, table: str, device: str, since: float, until: float) -> Sequence[Any]:
+        """A device's rows of one of `tables.RESULTS` between these Unix times, in order of time."""
+        return self._all(_overlapping(tables.metadata.tables[table], device, since, until))
 
     def latest_health(self) -> dict[str, Any]:
         """Each device's last report."""
@@ -115,11 +119,12 @@ class History:
             return connection.execute(query).all()
 
 
-def overlapping(table: str, device: str, since: float, until: float) -> Select[Any]:
-    """The query for a device's episodes or routines between two Unix times."""
-    rows = tables.metadata.tables[table]
-    chosen = rows.c.device == device, rows.c.end > since, rows.c.start < until
-    return select(rows).where(*chosen).order_by(rows.c.start, rows.c.seq)
+def _overlapping(table: Table, device: str, since: float, until: float) -> Select[Any]:
+    start, end = (table.c[name] for name in tables.SPAN_OF[table.name])
+    chosen = table.c.device == device, end > since, start < until
+    if start is end:
+        chosen = table.c.device == device, start >= since, start < until
+    return select(table).where(*chosen).order_by(start, table.c.seq)
 
 
 def _period_totals(

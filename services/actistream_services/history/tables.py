@@ -83,6 +83,8 @@ health = _table(
     Column("clock_offset_s", Double),
     _value("notices", JSON),
     _value("unworn_s", Double),
+    Column("first_heard_at", Double),
+    _value("covered_s_by_hour", JSON),
     _value("written_ms", BigInteger),
 )
 
@@ -110,3 +112,10 @@ progress = _table(
 
 RESULTS = (episodes, routines, notices, health)
 """The tables that hold messages, each named after its topic."""
+SPAN_OF = {
+    "episodes": ("start", "end"),
+    "routines": ("start", "end"),
+    "notices": ("at", "at"),
+    "health": ("heard_at", "heard_at"),
+}
+"""The columns that say when a row begins and ends."""

@@ -8,7 +8,10 @@ from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Text
 revision = "1"
 down_revision = None
 
-_MAY_BE_NULL = {"routines": ("name", "confidence"), "health": ("rate_hz", "clock_offset_s")}
+_MAY_BE_NULL = {
+    "routines": ("name", "confidence"),
+    "health": ("rate_hz", "clock_offset_s", "first_heard_at"),
+}
 
 
 def upgrade() -> None:
@@ -59,6 +62,8 @@ def upgrade() -> None:
         clock_offset_s=Double,
         notices=JSON,
         unworn_s=Double,
+        first_heard_at=Double,
+        covered_s_by_hour=JSON,
         written_ms=BigInteger,
     )
     _create(
