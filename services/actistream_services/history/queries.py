@@ -6,7 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
 from typing import Any
 
-from sqlalchemy import BigInteger, Connection, Select, Table, bindparam, cast, exists, func, select, tuple_
+from sqlalchemy import (
+    BigInteger,
+    Connection,
+    Select,
+    Table,
+    bindparam,
+    cast,
+    exists,
+    func,
+    select,
+    tuple_,
+)
 
 from actistream.errors import InputError
 from actistream.summary import BUCKET_S, By, Period, Summary, Totals, period_of, summarize

@@ -1,0 +1,1 @@
+"""What `actistream export` writes: rows from the topics and the history, less what is forgotten."""

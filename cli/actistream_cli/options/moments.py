@@ -1,0 +1,30 @@
+"""`--since` and `--until`."""
+
+import math
+from contextlib import suppress
+from datetime import datetime, tzinfo
+
+from actistream.errors import InputError
+from actistream.summary.periods import Moment, unix_time
+
+
+def time_range(since: str | None, until: str | None, zone: tzinfo) -> tuple[Moment, Moment]:
+    """The two flags' values, checked for their order in `zone`."""
+    first, last = _moment("--since", since, -math.inf), _moment("--until", until, math.inf)
+    if unix_time(first, zone) >= unix_time(last, zone):
+        raise InputError("--since must be before --until")
+    return first, last
+
+
+def _moment(flag: str, text: str | None, default: float) -> Moment:
+    if text is None:
+        return default
+    with suppress(ValueError):
+        if math.isfinite(seconds := float(text)):
+            return seconds
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(
+            f"{flag} takes seconds, or an ISO date or time such as 2027-01-15, not {text!r}"
+        ) from None

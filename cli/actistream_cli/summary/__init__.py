@@ -1,0 +1,1 @@
+"""What `actistream summary` shows: summaries of a server's history or of recordings."""
