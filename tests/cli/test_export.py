@@ -3,14 +3,23 @@
 import csv
 import json
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
+from actistream.errors import InputError
+from actistream.feed import inputs_of
+from actistream.records import Samples, Tag
+from actistream_replay.readers import open_recordings
+from actistream_replay.simulator import simulate
+from actistream_schemas import ForgetMessage
 from actistream_schemas._examples import EXAMPLES
+from actistream_services.history.database import Database
 from actistream_services.kafka.admin import delete_topics, ensure_topics
-from support import run
+from support.commands import invoke
+from support.history import MIDNIGHT, episode, publish, store
 from support.kafka import fresh_settings, kafka_flags
-from support.worker import send
+from support.worker import interleaved, send
 
 NAMES = ["walking", "=1+1", "@SUM(A1)", ' -2;+3,"é"']
 EPISODES = [
@@ -36,7 +45,7 @@ def export(broker):
     send(kafka, [(m.device, m.to_bytes()) for m in EPISODES], kafka.topics.episodes)
     send(kafka, [(m.device, m.to_bytes()) for m in ROUTINES], kafka.topics.routines)
     send(kafka, [("a", b"not JSON")], kafka.topics.routines)
-    yield lambda *arguments, **options: run("export", *arguments, *kafka_flags(kafka), **options)
+    yield lambda *arguments: invoke("export", *arguments, *kafka_flags(kafka))
     delete_topics(kafka)
 
 
@@ -84,5 +93,70 @@ def test_an_empty_topic_gives_the_header(export, tmp_path):
     ],
 )
 def test_bad_options_write_nothing(export, tmp_path, arguments, cause):
-    assert cause in export("episodes", *arguments, check=False, cwd=tmp_path).stderr
+    with pytest.raises(InputError, match=cause):
+        export("episodes", tmp_path / arguments[0], *arguments[1:])
     assert not list(tmp_path.iterdir())
+
+
+def exported(kafka, folder, kind, *flags):
+    invoke("export", kind, folder / "out.jsonl", *kafka_flags(kafka), *flags)
+    return list(map(json.loads, (folder / "out.jsonl").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_samples_and_tags_read_back_as_each_wearers_recording(kafka, tmp_path, suffix):
+    ensure_topics(kafka, partitions=2)
+    fleet = {name: simulate(n, 70, start=MIDNIGHT) for n, name in enumerate(["anna", "bo"])}
+    send(kafka, interleaved({n: list(inputs_of(r.samples, r.tags)) for n, r in fleet.items()}))
+    for kind, name in ("samples", "fleet"), ("tags", "fleet.tags"):
+        invoke("export", kind, tmp_path / f"{name}.{suffix}", *kafka_flags(kafka))
+    recordings = {each.person: each for each in open_recordings([tmp_path / f"fleet.{suffix}"])}
+    assert recordings.keys() == fleet.keys()
+    for name, sent in fleet.items():
+        for found, expected in zip(recordings[name].samples, sent.samples, strict=True):
+            np.testing.assert_allclose(found, expected, rtol=0, atol=1e-6)
+        assert [tag[:3] for tag in recordings[name].tags] == [tag[:3] for tag in sent.tags]
+
+
+def test_only_the_tags_that_stand_and_nothing_from_before_a_forget(kafka, tmp_path):
+    ensure_topics(kafka, partitions=1)
+    old, new = (Samples(np.array([time]), np.array([[0, 0, 1.0]])) for time in (1.0, 2.0))
+    forget = ForgetMessage(device="a").to_bytes()
+    tags = [Tag(5, 6, "wrong"), Tag(5, 6, "right"), Tag(7, 8, "x"), Tag(7, 8, "x", deleted=True)]
+    send(kafka, [("a", Tag(0, 1, "private"))], kafka.topics.tags)
+    send(kafka, [("a", each) for each in [old, Tag(0, 1, "private"), forget, new, *tags]])
+    send(kafka, [("b", old)])
+    send(kafka, [("b", Tag(0, None, "open"))], kafka.topics.tags)
+    samples = exported(kafka, tmp_path, "samples")
+    assert [(row["device"], row["time"]) for row in samples] == [("a", 2), ("b", 1)]
+    found = exported(kafka, tmp_path, "tags", "--since=3")
+    assert [row["activity"] for row in found] == ["right", "open"]
+
+
+def test_older_results_come_from_the_history_and_forget_empties_every_export(kafka, tmp_path):
+    ensure_topics(kafka, partitions=1)
+    study, device = f"--data-dir={tmp_path}", EXAMPLES["reject"].key.decode()
+    episodes = [episode(device, n, 10 * n, 10 * n + 10, steps=n) for n in range(3)]
+    with Database(tmp_path / "history.db") as database:
+        database.upgrade()
+        store(database, episodes[:2])
+    publish(kafka, episodes[1:])
+    others = {
+        "activities": "activity",
+        "notices": "notice",
+        "health": "health",
+        "rejects": "reject",
+    }
+    for kind, name in rest.items():
+        send(kafka, [(device, EXAMPLES[name].to_bytes())], getattr(kafka.topics, kind))
+        assert [row["device"] for row in exported(kafka, tmp_path, kind, study)] == [device]
+    assert [row["steps"] for row in exported(kafka, tmp_path, "episodes", study)] == [0, 1, 2]
+    no_kafka = invoke("export", "episodes", tmp_path / "e.csv", study)
+    assert "Wrote 2 episodes" in no_kafka.stdout
+    assert "only the history" in no_kafka.stderr
+
+    invoke("device", "forget", device, study, *kafka_flags(kafka))
+    assert invoke("summary", study, "--json").stdout == ""
+    for kind in ("episodes", *rest):
+        assert exported(kafka, tmp_path, kind) == []
+    assert exported(kafka, tmp_path, "episodes", study) == []

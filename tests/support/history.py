@@ -95,6 +95,15 @@ def store(database, messages, written_ms=1):
     assert write(database, [(message, written_ms) for message in messages]) == 0
 
 
+def publish(kafka, messages):
+    """Write messages of one kind to its topic, as a worker would."""
+    from actistream_services.history.rows import TABLE_OF
+    from support.worker import send
+
+    topic = getattr(kafka.topics, TABLE_OF[type(messages[0])].name)
+    send(kafka, [(message.device, message.to_bytes()) for message in messages], topic)
+
+
 def episode(device, seq, start, end, activity="walking", **more):
     fields = {"confidence": 0.9, "features": ("cadence",), "model": "motion", "residual": 1.0}
     fields |= {"decided_at": end + 3, "cause": "change"} | more

@@ -62,9 +62,7 @@ def command(
     if as_json and as_csv:
         raise InputError("give --json or --csv, not both")
     if not (files or database):
-        raise InputError(
-            "name some recordings, or a history with --data-dir or --database"
-        )
+        raise InputError("name some recordings, or a history with --data-dir or --database")
     zone = None if reading.time_zone is None else time_zone(reading.time_zone)
     default = time_zone(default_time_zone)
     question = Question(by, device or (), *time_range(since, until, zone or default), zone, default)
