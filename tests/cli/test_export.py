@@ -141,7 +141,7 @@ def test_older_results_come_from_the_history_and_forget_empties_every_export(kaf
         database.upgrade()
         store(database, episodes[:2])
     publish(kafka, episodes[1:])
-    others = {
+    rest = {
         "activities": "activity",
         "notices": "notice",
         "health": "health",

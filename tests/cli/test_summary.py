@@ -4,6 +4,7 @@ import csv
 import io
 import json
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
@@ -93,7 +94,7 @@ def test_a_recording_gives_the_figures_that_a_history_of_it_gives(tmp_path):
     script = [("walking", 100), ("still", 40)]
     file = write_csv(simulate(1, 240, script, start=MIDNIGHT - 50), tmp_path / "anna.csv")
     [recording] = open_recordings([file])
-    episodes = analyze(recording.samples.time, recording.samples.values).episodes
+    episodes = analyze(np.column_stack(recording.samples)).episodes
     with Database(tmp_path / "history.db") as database:
         database.upgrade()
         messages = [

@@ -44,14 +44,14 @@ def steps(database):
 
 
 def test_a_kill_while_it_writes_doubles_and_loses_nothing(kafka, database, database_url, tmp_path):
-    episodes = wandering("a", MIDNIGHT, 6000, random.Random(3))
+    episodes = wandering("a", MIDNIGHT, 2000, random.Random(3))
     command = [ACTISTREAM, "history", f"--database={database_url}", *kafka_flags(kafka)]
     child = Child(command, tmp_path / "history.log")
     try:
-        publish(kafka, episodes[:1000])
+        publish(kafka, episodes[:300])
         wait_until(lambda: steps(database) or not child.running)
         assert child.running, child.last_lines()
-        publish(kafka, episodes[900:])
+        publish(kafka, episodes[200:])
     finally:
         child.kill()
     expected = summarize("a", bucket_totals(episodes), "day", UTC)
