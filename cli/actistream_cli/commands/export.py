@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from datetime import UTC
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from actistream.summary.periods import unix_time
 from actistream_cli.export.inputs import InputLog
 from actistream_cli.export.results import COLUMNS, result_rows
 from actistream_cli.export.source import Selection, Source
@@ -16,7 +14,7 @@ from actistream_cli.files import replacing
 from actistream_cli.options.base import option
 from actistream_cli.options.history import DatabaseLocation, database_at
 from actistream_cli.options.kafka import with_kafka
-from actistream_cli.options.moments import time_range
+from actistream_cli.options.time_range import TIME, time_range
 from actistream_cli.output.table_files import SUFFIXES, Row, writer_for
 from actistream_services.history.queries import History
 from actistream_services.kafka.settings import KafkaSettings
@@ -25,7 +23,6 @@ from actistream_services.terminal import out, printable, warn
 Kind = Literal[
     "episodes", "activities", "routines", "notices", "health", "rejects", "samples", "tags"
 ]
-_TIME = "seconds on the device's clock, or an ISO date and time (UTC unless it says)"
 
 
 @with_kafka
@@ -36,7 +33,7 @@ def command(
     device: Annotated[
         list[str] | None, option("device", "Only this device; may be repeated.")
     ] = None,
-    since: Annotated[str | None, option("since", f"Only what ends after this: {_TIME}.")] = None,
+    since: Annotated[str | None, option("since", f"Only what ends after this: {TIME}.")] = None,
     until: Annotated[str | None, option("until", "Only what starts before this.")] = None,
     database: DatabaseLocation = None,
 ) -> None:
@@ -45,8 +42,7 @@ def command(
     `analyze` and `train` read the samples in NAME.csv with the tags in NAME.tags.csv.
     """
     write = writer_for(file)
-    first, last = (unix_time(moment, UTC) for moment in time_range(since, until, UTC))
-    chosen = Selection(frozenset(device or ()), first, last)
+    chosen = Selection(frozenset(device or ()), *time_range(since, until))
     count = 0
 
     def counted(rows: Iterator[Row]) -> Iterator[Row]:

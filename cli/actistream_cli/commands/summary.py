@@ -18,9 +18,9 @@ from actistream_cli.files import replacing
 from actistream_cli.options.base import option
 from actistream_cli.options.data_dir import with_data_dir
 from actistream_cli.options.history import DatabaseLocation, DefaultZone, database_at
-from actistream_cli.options.moments import time_range
 from actistream_cli.options.pipeline import with_settings
 from actistream_cli.options.read import with_read_options
+from actistream_cli.options.time_range import local_range
 from actistream_cli.output.table_files import SUFFIXES, print_csv, writer_for
 from actistream_cli.summary.sources import Question, of_history, of_recordings, totals_of
 from actistream_cli.summary.tables import flat_rows, print_summaries
@@ -65,7 +65,8 @@ def command(
         raise InputError("name some recordings, or a history with --data-dir or --database")
     zone = None if reading.time_zone is None else time_zone(reading.time_zone)
     default = time_zone(default_time_zone)
-    question = Question(by, device or (), *time_range(since, until, zone or default), zone, default)
+    span = local_range(since, until, zone or default)
+    question = Question(by, device or (), *span, zone, default)
     write, failure = writer_for(output) if output else None, None
     with replacing(output) if output else nullcontext() as draft:
         if files:
