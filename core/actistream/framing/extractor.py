@@ -117,7 +117,11 @@ class FrameExtractor:
                 row += self._feed(stream, Samples(samples.time[part], samples.values[part]))
                 continue
             else:
-                self._wait(time, samples.values[row].tolist())
+                run, until = self._wait(time, samples.values[row].tolist())
+                if until > time:
+                    room = MAX_WAITING - sum(len(waiting.times) for waiting in self.runs)
+                    rest = slice(row + 1, row + room)
+                    row += run.extend(times[rest], samples.values[rest], until)
             row += 1
 
     def _begin_recording(self, time: float) -> None:
@@ -138,8 +142,12 @@ class FrameExtractor:
         return next((s for s in self.streams if s.released < time < self._room(s)), None)
 
     def _room(self, stream: OpenRange) -> float:
-        starts = (s.start for s in self.streams if s is not stream and s.start > stream.released)
-        return min(self.coverage.next_start(stream.released), *starts, math.inf)
+        """Where the next time that is taken begins."""
+        return self._room_after(stream.released, stream)
+
+    def _room_after(self, time: float, but: OpenRange | None = None) -> float:
+        starts = (s.start for s in self.streams if s is not but and s.start > time)
+        return min(self.coverage.next_start(time), *starts, math.inf)
 
     def _feed(self, stream: OpenRange, samples: Samples) -> int:
         if self._is_orderly():
@@ -168,7 +176,8 @@ class FrameExtractor:
         self.steps += 1
         return Growth(self.steps, self._at)
 
-    def _wait(self, time: float, values: Sequence[float]) -> None:
+    def _wait(self, time: float, values: Sequence[float]) -> tuple[Run, float]:
+        """Returns the sample's run, and the time up to which that may grow with no decision."""
         near = (r for r in self.runs if r.times[0] - REACH_S <= time <= r.times[-1] + REACH_S)
         growth = self._growth()
         run = max(near, key=lambda r: (r.times[0] <= time, r.times[0]), default=None) or Run(
@@ -186,17 +195,24 @@ class FrameExtractor:
             # Phones that record in bursts fill no wait with one run, so later runs count too.
             outwaited = first is not run and run.span_s >= _LEAST_TRUST_S
             outwaited = outwaited and time - first.times[0] >= self._wait_s(first, before)
-            if not (outwaited or self._is_due(run, before)):
+            needed_s = self._needed_s(run, before)
+            if outwaited or run.span_s >= needed_s:
+                self._settle(first)
+            elif first is run and time == run.times[-1]:
+                later = (r.times[0] for r in self.runs if r.times[0] > time)
+                return run, min(run.times[0] + needed_s - 1e-3, self._room_after(time), *later)
+            else:
                 break
-            self._settle(first)
+        return run, -math.inf
 
-    def _is_due(self, run: Run, before: OpenRange | None) -> bool:
+    def _needed_s(self, run: Run, before: OpenRange | None) -> float:
+        """How long a run must be to be settled."""
         hole_s = run.times[0] - before.newest if before else math.inf
         if not before or (hole_s > _OVERTAKING_S and before.growth.step > run.born):
             batch_s = float(self.device["batch_s"])
             batches_s = _FIRST_BATCHES * batch_s if 1 < batch_s <= _LONGEST_LIVE_BATCH_S else 0
-            return run.span_s >= max(_TRUST_S, batches_s)
-        return hole_s <= REACH_S or run.span_s >= self._wait_s(run, before)
+            return max(_TRUST_S, batches_s)
+        return 0.0 if hole_s <= REACH_S else self._wait_s(run, before)
 
     def _wait_s(self, run: Run, before: OpenRange | None) -> float:
         hole_s = run.times[0] - before.newest if before else math.inf

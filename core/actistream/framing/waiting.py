@@ -10,7 +10,7 @@ import numpy as np
 
 from actistream.framing.coverage import PROOF, Coverage
 from actistream.framing.sequencer import MAX_GAP_S, MAX_WAITING
-from actistream.records import Samples
+from actistream.records import Floats, Samples
 from actistream.state import State
 
 _CLOSE_S = 0.35  # No batch is missing between two samples this close.
@@ -49,6 +49,17 @@ class Run:
             self.times.insert(at, time)
             self.values.insert(at, values)
         return new
+
+    def extend(self, times: Sequence[float], values: Floats, until: float) -> int:
+        """Add samples for as long as they carry straight on before `until`, and say how many."""
+        count, last = 0, self.times[-1]
+        for time in times:
+            if not last < time <= last + MAX_GAP_S or time >= until:
+                break
+            count, last = count + 1, time
+        self.times += times[:count]
+        self.values += values[:count].tolist()
+        return count
 
     def samples(self) -> Samples:
         return Samples(np.array(self.times), np.array(self.values))

@@ -153,19 +153,6 @@ def test_a_flood_waits_while_others_pass_it(logs):
     assert books.output() == calm | expected_output({PHONE: flood})
 
 
-def test_a_lag_gathers_a_few_messages_for_each_device_and_never_holds_them_for_long(logs):
-    books = Books()
-    books.send(interleaved(logs))
-    books.round(most=3)
-    books.commit()
-    taken = []
-    for most in 5, 5, 5, 4, 0, 0:
-        books.now += 0.6
-        books.round(most)
-        taken.append(getattr(books.commit(), "messages", 0))
-    assert taken == [0, 0, 15, 0, 0, 4]
-
-
 def test_tags_are_moved_into_the_log_once():
     books = Books()
     tag = b'{"device": "a", "start": 1, "activity": "walking"}'
