@@ -8,6 +8,7 @@ from actistream_cli.output.progress import progress_bar
 from actistream_replay.fleet import fleet_of
 from actistream_replay.readers import ReadOptions, open_recordings
 from actistream_replay.readers.source import Progress
+from actistream_replay.readers.summary import summary_of
 from actistream_replay.recording import Recording
 from actistream_services.terminal import warn
 
@@ -36,8 +37,16 @@ def read_fleet(
     """The recordings by device. `warnings` prints the readers' now."""
     recordings = list(read_recordings(paths, options))
     for recording in recordings if warnings else ():
-        for warning in recording.warnings:
-            warn(f"{recording.name}: {warning}")
-    if devices and devices < len(recordings):
-        warn(f"--devices {devices} leaves out {len(recordings) - devices} of the recordings")
+        print_warnings(recording)
+    warn_of_unused(len(recordings), devices)
     return fleet_of(recordings, devices)
+
+
+def print_warnings(recording: Recording) -> None:
+    for warning in summary_of(recording)["warnings"]:
+        warn(f"{recording.name}: {warning}")
+
+
+def warn_of_unused(recordings: int, devices: int | None) -> None:
+    if devices and devices < recordings:
+        warn(f"--devices {devices} leaves out {recordings - devices} of the recordings")

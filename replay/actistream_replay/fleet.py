@@ -1,7 +1,9 @@
 """Recordings as a fleet of named devices."""
 
+from collections import Counter
 from collections.abc import Iterable
-from itertools import count
+from itertools import cycle, islice
+from typing import Protocol, TypeVar
 
 from actistream_replay.recording import Recording
 from actistream_replay.simulator import simulate
@@ -10,22 +12,38 @@ _LONGEST_NAME = 100
 _DISTINCT_SIMULATIONS = 50
 
 
-def fleet_of(recordings: Iterable[Recording], devices: int | None = None) -> dict[str, Recording]:
-    """Each recording under its own name, or `devices` devices that take the recordings in turn.
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
 
-    A name that is taken gets a number: `walk`, `walk-2`, `walk-3`.
-    """
-    given = list(recordings)
-    fleet: dict[str, Recording] = {}
-    numbers = {recording.name: count(2) for recording in given}
-    for index in range(devices or len(given)):
-        recording = given[index % len(given)]
-        stem = "".join(c if c.isprintable() else "_" for c in recording.name[:_LONGEST_NAME])
-        name = stem or "device"
-        while name in fleet:
-            name = f"{stem}-{next(numbers[recording.name])}"
-        fleet[name] = recording
-    return fleet
+
+_Played = TypeVar("_Played", bound=_Named)
+
+
+def device_name(name: str) -> str:
+    """A recording's name, as far as a device can have it."""
+    return "".join(c if c.isprintable() else "_" for c in name[:_LONGEST_NAME]) or "device"
+
+
+class DeviceNames:
+    """Gives out names for devices. One that is taken gets a number: `walk`, `walk-2`, `walk-3`."""
+
+    def __init__(self) -> None:
+        self._uses: Counter[str] = Counter()
+
+    def take(self, wanted: str) -> str:
+        name = stem = device_name(wanted)
+        while name in self._uses:
+            self._uses[stem] += 1
+            name = f"{stem}-{self._uses[stem]}"
+        self._uses[name] = 1
+        return name
+
+
+def fleet_of(recordings: Iterable[_Played], devices: int | None = None) -> dict[str, _Played]:
+    """Each recording under its own name, or `devices` devices that take the recordings in turn."""
+    given, names = list(recordings), DeviceNames()
+    return {names.take(each.name): each for each in islice(cycle(given), devices or len(given))}
 
 
 def simulated_fleet(devices: int, duration_s: float, start: float = 0.0) -> dict[str, Recording]:

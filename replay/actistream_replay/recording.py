@@ -20,11 +20,19 @@ class Timebase(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """Samples in the order recorded, and tags on the same clock, which do not teach.
+    """One device's samples and tags, as read from a file or simulated.
 
-    There is at least one sample, and the first has a sound time. Times are Unix seconds if the
-    file has dates. `person` is the same for all recordings of one wearer; where a file does not
-    say, it is the recording's name. `details` tells a person how the file was read.
+    Attributes:
+        name: The file's or folder's name, and the person's too if a file holds several.
+        format: What it was read as, such as `phyphox` or `csv`.
+        samples: In the order recorded: `time` in seconds (Unix seconds if the file has dates), and
+            `values` with x, y and z in g, then any gyroscope's in rad/s. There is at least one.
+        person: The same for all recordings of one wearer. Where no file says, it is `name`.
+        tags: On the clock of the samples. They do not teach.
+        gravity: Whether the signal includes gravity.
+        warnings: Every guess and repair.
+        details: How the file was read, for a person to check.
+        timebase: How the file writes time, so that its tags can be read alike.
     """
 
     name: str

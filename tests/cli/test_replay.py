@@ -49,6 +49,19 @@ def test_a_recording_fans_out_whole_with_its_tags(kafka, tmp_path):
         assert isinstance(log[-1], EndMessage)
 
 
+def test_flat_out_a_folder_is_sent_one_recording_after_another(kafka, tmp_path):
+    recordings = [simulate(seed, 20) for seed in (1, 2)]
+    for folder, recording in zip("ab", recordings, strict=True):
+        (tmp_path / folder).mkdir()
+        write_csv(recording, tmp_path / folder / "walk.csv")
+    done = run("replay", tmp_path, "--speed=0", *kafka_flags(kafka))
+    assert "2,000 samples from 2 devices" in done.stdout
+    found = logs(kafka)
+    for device, recording in zip(["walk", "walk-2"], recordings, strict=True):
+        np.testing.assert_array_equal(table_of(found[device]), np.column_stack(recording.samples))
+        assert isinstance(found[device][-1], EndMessage)
+
+
 def test_a_loop_runs_its_clocks_on_and_ends_its_recordings_when_stopped(kafka):
     ensure_topics(kafka)
     flags = ["--loop", "--devices=2", "--duration-s=5", "--speed=20", *kafka_flags(kafka)]

@@ -1,5 +1,7 @@
 """One made-up movement, to be written in many formats and found again in each."""
 
+import re
+
 import numpy as np
 
 from actistream_replay.readers import ReadOptions, open_recordings
@@ -53,6 +55,16 @@ def write(folder, files):
 def read(path, **options):
     (recording,) = open_recordings([path], ReadOptions(**options))
     return recording
+
+
+def read_all(path, **options):
+    return list(open_recordings([path], ReadOptions(**options)))
+
+
+def following(advice):
+    """The options that a message spells out with their values, as `ReadOptions` takes them."""
+    found = re.findall(r"--([a-z-]+) (-?[\d.,]*\d)", str(advice))
+    return {k.replace("-", "_"): int(v) if k == "skip-lines" else v for k, v in found}
 
 
 def assert_is_the_movement(recording, values=TOTAL, start=None):

@@ -4,6 +4,7 @@ import math
 import signal
 import time
 from pathlib import Path
+from tempfile import TemporaryFile
 from threading import Event
 from typing import Annotated
 
@@ -13,10 +14,9 @@ from actistream.errors import InputError
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
 from actistream_cli.options.read import with_read_options
-from actistream_cli.output.progress import progress_bar
-from actistream_cli.reading import read_fleet
+from actistream_cli.playing import play_in_turn, play_with_bar, spooled_fleet
 from actistream_replay.fleet import simulated_fleet
-from actistream_replay.producer import Playback, replay
+from actistream_replay.producer import Playback, Player
 from actistream_replay.readers import ReadOptions
 from actistream_services.kafka.admin import ensure_topics, explained
 from actistream_services.kafka.settings import KafkaSettings
@@ -50,28 +50,31 @@ def command(
     if math.isnan(speed):
         raise InputError("--speed must be a number")
     ensure_topics(kafka)
-    if files:
-        fleet = read_fleet(files, reading, devices)
-    else:
-        fleet = simulated_fleet(devices or _SIMULATED_DEVICES, duration_s, int(time.time()))
-    title = f"{len(fleet):,} {'' if files else 'simulated '}device{'s' * (len(fleet) != 1)}"
-    with progress_bar() as advance, explained(kafka, "write"):
-        samples = replay(
-            fleet,
-            kafka.producer_config(),
-            kafka.topics.samples,
-            Playback(speed or math.inf, learn_from_tags, loop),
-            lambda done, total: advance(
-                f"Replaying {title}", done % total if loop else done, total
-            ),
-            _stop_on_signal(),
-        )
-    out.print(f"Kafka has {samples:,} samples from {title}.")
+    playback, stop = Playback(speed or math.inf, learn_from_tags, loop), Event()
+    with explained(kafka, "write"), TemporaryFile() as spool:
+        player = Player(kafka.producer_config(), kafka.topics.samples, playback, stop)
+        if files and not (speed or loop or devices):
+            _stop_on_signal(stop)
+            counts = list(play_in_turn(player, files, reading, stop))
+            count, samples = len(counts), sum(counts)
+        else:
+            fleet = (
+                spooled_fleet(files, reading, playback, devices, spool)
+                if files
+                else simulated_fleet(devices or _SIMULATED_DEVICES, duration_s, int(time.time()))
+            )
+            _stop_on_signal(stop)
+            count, title = len(fleet), f"Replaying {_devices(len(fleet), files)}"
+            samples = play_with_bar(player, fleet, title)
+    out.print(f"Kafka has {samples:,} samples from {_devices(count, files)}.")
 
 
-def _stop_on_signal() -> Event:
+def _devices(count: int, files: list[Path] | None) -> str:
+    return f"{count:,} {'' if files else 'simulated '}device{'s' * (count != 1)}"
+
+
+def _stop_on_signal(stop: Event) -> None:
     """The first Ctrl-C or SIGTERM ends the recordings properly, and a second ends the process."""
-    stop = Event()
 
     def handle(number: int, _: object) -> None:
         signal.signal(number, signal.SIG_DFL)
@@ -79,4 +82,3 @@ def _stop_on_signal() -> Event:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, handle)
-    return stop

@@ -61,31 +61,36 @@ class _Sum:
     def __init__(self, time: Floats, target: Floats, factor: float) -> None:
         self._time, self._target, self._factor = time, target, factor
         self._in_order = not (time[1:] < time[:-1]).any()
-        self._reached, self._last = np.zeros(len(time), bool), np.empty((0, 4))
+        self._reached = np.zeros(len(time), bool)
+        self._ends: list[Floats] = []
 
-    def add(self, block: Floats, beyond_s: float = 0.0) -> None:
-        block = np.concatenate([self._last, block])
-        self._last, block = block[-1:], block[np.argsort(block[:, 0], kind="stable")]
+    def add(self, block: Floats) -> None:
         if not len(block):
             return
-        time, known = self._time, np.ascontiguousarray(block[:, 0])
-        first, last = known[0] - _REACH_S, known[-1] + beyond_s
+        time, block = self._time, block[np.argsort(block[:, 0], kind="stable")]
+        self._ends.append(block[[0, -1]])
+        first, last = block[0, 0], block[-1, 0]
         if self._in_order:
             rows = np.arange(time.searchsorted(first), time.searchsorted(last, "right"))
         else:
             rows = np.flatnonzero((time >= first) & (time <= last))
-        rows = rows[~self._reached[rows]]
+        self._interpolate(block, rows[~self._reached[rows]])
+
+    def finish(self) -> NDArray[np.bool_]:
+        """Fill in between and around the blocks. Say which rows had a reading nearby."""
+        if self._ends:
+            ends = np.concatenate(self._ends)
+            self._interpolate(ends[np.argsort(ends[:, 0])], np.flatnonzero(~self._reached))
+        return self._reached
+
+    def _interpolate(self, block: Floats, rows: NDArray[np.intp]) -> None:
+        time, known = self._time, np.ascontiguousarray(block[:, 0])
         after = np.searchsorted(known, time[rows]).clip(0, len(known) - 1)
         distances = (np.abs(known[side.clip(0)] - time[rows]) for side in (after - 1, after))
         rows = rows[np.minimum(*distances) <= _REACH_S]
         for axis, values in enumerate(block.T[1:]):
             self._target[rows, axis] += self._factor * np.interp(time[rows], known, values)
         self._reached[rows] = True
-
-    def finish(self) -> NDArray[np.bool_]:
-        """Which rows had a reading nearby."""
-        self.add(np.empty((0, 4)), _REACH_S)
-        return self._reached
 
 
 def _readings(source: Source, options: ReadOptions) -> Iterator[tuple[str, Floats]]:

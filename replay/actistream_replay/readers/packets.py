@@ -23,8 +23,8 @@ def spread_packets(rows: Rows, warnings: list[str]) -> None:
     in_packets = counts.sum() > len(rows.time) / 2
     usual = float(np.median(counts)) if in_packets else 1.0
     # A phone at rest may give equal values all through a coarse clock's tick, and after it too.
-    coarse = usual > 4 and len(rows.time) >= 10
-    if (repeated == tied).all() and not (coarse and 2 * equal[~tied].sum() >= np.sum(~tied)):
+    coarse, at_rest = usual > 4 and len(rows.time) >= 10, 10 * equal[~tied].sum() >= np.sum(~tied)
+    if (repeated == tied).all() and not (coarse and at_rest):
         return
     steps = np.diff(rows.time[: 1 << 20])
     tick_s = float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf
@@ -38,7 +38,7 @@ def spread_packets(rows: Rows, warnings: list[str]) -> None:
     wanted = np.ones(len(rows.time), bool)
     if not in_packets:
         wanted[1:] = ~repeated
-    elif not coarse and repeated.sum() > tied.sum() / 2:  # Every row was written twice.
+    elif not at_rest and repeated.sum() > tied.sum() / 2:  # Every row was written twice.
         wanted[1:], usual = ~repeated, max(usual / 2, 1)
     else:
         long = counts > usual if np.mean(counts == usual) > 0.8 else counts >= 2 * usual

@@ -61,10 +61,14 @@ def spreadsheet_days(values: Floats, zone: tzinfo | None) -> TimeScale | None:
 
 
 def typical_step(values: Floats) -> float:
-    """The step from row to row, taken over many rows, since times may come in bursts."""
+    """The step from row to row, taken over many rows, if times come in clumps."""
     values = np.sort(values[np.isfinite(values)])
     if len(values) < 2:
         return 0.0
+    steps = np.diff(values)
+    usual = float(np.median(steps))
+    if usual not in (0, 1) and np.mean(np.abs(steps / usual - 1) < 0.3) > 0.8:
+        return usual  # A steady rate, perhaps with gaps between short bursts.
     apart = min(max(len(values) // 4, 1), 200)
     step = np.median(values[apart:] - values[:-apart]) / apart
     return float(step or (values[-1] - values[0]) / len(values))

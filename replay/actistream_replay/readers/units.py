@@ -156,13 +156,14 @@ def _guessed(sizes: _Sizes, linear: bool, warnings: list[str]) -> str:
 
 
 def _windows(values: Floats, window: int) -> Floats:
-    """Windows of rows from all through the values, without those in which the sensor was off."""
-    window = min(window, len(values))
-    count = min(_WINDOWS, 1 + 4 * (len(values) - window) // window)
-    starts = np.linspace(0, len(values) - window, count).astype(int)
-    windows = np.clip(values[starts[:, None] + np.arange(window), :3], -1e12, 1e12)
-    idle = (np.ptp(windows, axis=2) == 0).mean(axis=1)
-    return windows[idle <= idle.min() + 0.05]
+    """Windows of rows from all through the values, without any filler such as 0,0,0."""
+    live = (values[:, 0] != values[:, 1]) | (values[:, 1] != values[:, 2])
+    kept = np.flatnonzero(live) if 0 < live.mean() < 0.99 else None
+    size = len(values if kept is None else kept)
+    window = min(window, size)
+    starts = np.linspace(0, size - window, min(_WINDOWS, 1 + 4 * (size - window) // window))
+    rows = starts.astype(int)[:, None] + np.arange(window)
+    return np.clip(values[rows if kept is None else kept[rows], :3], -1e12, 1e12)
 
 
 def _sizes(windows: Floats) -> _Sizes:

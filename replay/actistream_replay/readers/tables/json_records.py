@@ -16,6 +16,7 @@ from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Table
 from actistream_replay.readers.tables.text import Text
 
 _BLOCK_ROWS = 20_000
+_MAX_CELL = 1000
 _LONG_VALUE = 1 << 22
 _DEPTHS = np.zeros(256, np.int8)
 _DEPTHS[list(b"[{")], _DEPTHS[list(b"]}")] = 1, -1
@@ -186,4 +187,4 @@ def _flattened(record: dict[str, Any], prefix: str) -> tuple[dict[str, str], dic
 
 
 def _cell(value: Any) -> str:
-    return "" if value is None else str(value).strip()
+    return "" if value is None else str(value)[:_MAX_CELL].strip()
