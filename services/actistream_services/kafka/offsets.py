@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 from confluent_kafka import (
@@ -24,7 +25,11 @@ _BETWEEN_LEADERS = (
     KafkaError.LEADER_NOT_AVAILABLE,
     KafkaError.OFFSET_NOT_AVAILABLE,
     KafkaError.UNKNOWN_TOPIC_OR_PART,
+    KafkaError._UNKNOWN_PARTITION,
+    KafkaError._TIMED_OUT,
+    KafkaError._TRANSPORT,
 )
+_TRY_S, _PATIENCE_S = 5, 30
 
 
 def start_offsets(admin: AdminClient, places: Sequence[Place]) -> dict[Place, int]:
@@ -66,15 +71,16 @@ def group_offsets(admin: AdminClient, group: str) -> dict[Place, int]:
 def _ask(
     admin: AdminClient, specs: Mapping[Place, OffsetSpec], level: IsolationLevel
 ) -> dict[Place, int]:
-    deadline = time.monotonic() + REQUEST_TIMEOUT_S
+    deadline = time.monotonic() + _PATIENCE_S
     request = {TopicPartition(*place): spec for place, spec in specs.items()}
     while True:
-        asked = admin.list_offsets(
-            request, isolation_level=level, request_timeout=REQUEST_TIMEOUT_S
-        )
+        asked = admin.list_offsets(request, isolation_level=level, request_timeout=_TRY_S)
         try:
             return {(p.topic, p.partition): answer.result().offset for p, answer in asked.items()}
         except KafkaException as error:
             if error.args[0].code() not in _BETWEEN_LEADERS or time.monotonic() > deadline:
                 raise
         time.sleep(0.1)
+        with suppress(KafkaException):  # The client goes by the leaders that it last listed.
+            for topic in {topic for topic, _ in specs}:
+                admin.list_topics(topic, _TRY_S)
