@@ -15,7 +15,6 @@ from actistream.records import (
     Refusal,
     Routine,
     Scores,
-    Signal,
     Stop,
     Switch,
     Tag,
@@ -57,7 +56,7 @@ class Evaluator(Stage):
             elif type(record) is Stop:
                 self._streaming = False
                 out += self._report(final=record.reason == "finished")
-            elif type(record) not in (Signal, Switch):
+            elif type(record) is not Switch:
                 out.append(record)
                 self._result(record)
         return out

@@ -7,6 +7,7 @@ from river.base import Classifier as RiverClassifier
 
 from actistream.framing.streams import StreamTable
 from actistream.health.conditions import Needs
+from actistream.movement import METER
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
 from actistream.stages.base import Stage
@@ -14,9 +15,11 @@ from actistream.stages.classifier import Classifier
 from actistream.stages.evaluator import Evaluator
 from actistream.stages.framer import Framer
 from actistream.stages.health import HealthChecks
+from actistream.stages.movement import MovementStage
 from actistream.stages.routine import RoutineStage
 from actistream.stages.segmenter import SegmenterStage
 from actistream.stages.tap import Tap, Tapped
+from actistream.table import Table
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,14 @@ class StageFactory:
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
         checks = HealthChecks(Needs(recognition.min_rate_hz, recognition.framing.window_s))
         streams = StreamTable((segmenter.framing, recognition.framing), recognition.min_rate_hz)
+        meters = Table(METER)
         self.stages: dict[str, Callable[[], Stage]] = {
             "health": checks.stage,
             "framer": lambda: Framer(streams),
             "segmenter": lambda: SegmenterStage(settings.segmenter, segmenter),
             "tap": lambda: Tap(tapped, recognition.framing.features.names),
             "classifier": lambda: Classifier(recognition),
+            "movement": lambda: MovementStage(meters),
             "routine": RoutineStage,
             "evaluator": Evaluator,
         }

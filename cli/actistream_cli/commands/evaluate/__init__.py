@@ -8,6 +8,7 @@ EXPERIMENTS = {
     "igts": "The synthetic experiments of IGTS, and its speed.",
     "models": "Train on some people and score the others through the pipeline.",
     "learning": "What each wearer gains by learning, with and without tags.",
+    "steps": "Step counts against true ones, and false steps.",
     "ensembles": "Semi-supervised ensembles on HAPT, beside their published figures.",
     "routines": "Routine classifiers and boundaries on ExtraSensory.",
 }
