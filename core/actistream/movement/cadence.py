@@ -38,9 +38,10 @@ def _comb(weights: dict[float, float]) -> Floats:
     )
 
 
-_OF_MAGNITUDE = _comb({1: 1.0, 2: 0.3}).astype(np.float32)
-_OF_AXES = _comb({0.5: 0.3, 1: 0.3, 1.5: 0.15}).astype(np.float32)
-_PRIOR = np.exp(-0.5 * (np.log(CANDIDATES_HZ / 2) / 0.6) ** 2)
+_OF_MAGNITUDE = _comb({1: 1.0, 2: 0.2}).astype(np.float32)
+_OF_AXES = _comb({0.5: 0.3, 1: 0.15, 1.5: 0.15}).astype(np.float32)
+_LOG_CANDIDATES = np.log(CANDIDATES_HZ)
+_GENTLE_HZ, _HZ_PER_G, _BRISK_HZ, _PRIOR_WIDTH = 1.5, 1.8, 2.1, 0.6
 _MEMORY = 0.6  # What is left of a score a second later.
 _QUIET_G = 0.015
 
@@ -72,11 +73,16 @@ def _score(spectra: Floats32, scores: Floats32) -> None:
 
 
 @register_jitable
-def _track(scores: Floats32, remembered: Floats32) -> int:
-    """The peak of `scores` that is nearest to the best candidate of the last few seconds."""
+def _track(scores: Floats32, remembered: Floats32, spread_g: float) -> int:
+    """The peak of `scores` that is nearest to the best candidate of the last few seconds.
+
+    Between a rate and its double, a broad prior has a say: gentle movement is probably slow.
+    """
     best, last = 1, len(scores) - 2
+    likeliest = np.log(min(_GENTLE_HZ + _HZ_PER_G * spread_g, _BRISK_HZ))
     for n in range(len(scores)):
-        remembered[n] = _MEMORY * remembered[n] + _PRIOR[n] * scores[n]
+        prior = np.exp(-0.5 * ((_LOG_CANDIDATES[n] - likeliest) / _PRIOR_WIDTH) ** 2)
+        remembered[n] = _MEMORY * remembered[n] + prior * scores[n]
     for n in range(1, last + 1):
         if remembered[n] > remembered[best]:
             best = n
@@ -103,7 +109,7 @@ def rhythm(window: Floats32, remembered: Floats32) -> tuple[float, float, float]
         of_axes += _transform(window, axis, spectra)
     scores = np.zeros(len(remembered), np.float32)
     _score(spectra, scores)
-    best = _track(scores, remembered)
+    best = _track(scores, remembered, np.sqrt(of_magnitude))
     lower, peak, higher = scores[best - 1], scores[best], scores[best + 1]
     offset = (higher - lower) / max(4 * peak - 2 * (lower + higher), 1e-9)  # A parabola's vertex.
     power = spectra[MAGNITUDE, _FIRST + best] ** 2 + spectra[MAGNITUDE, _BINS + _FIRST + best] ** 2

@@ -79,7 +79,7 @@ def count_until(meters: Rows, index: int, until: int, seconds: int) -> None:
 def _begin(meter: Any, start: float, first: Floats32) -> None:
     """Start a stretch as if the phone had been lying in its first position."""
     meter.origin, meter.counted, meter.tick_enmo_g = start, 0, 0.0
-    meter.sums[:], meter.scores[:], meter.moments[-1], meter.cadence_hz[:] = 0, 0, 0, 0
+    meter.sums[:], meter.scores[:], meter.moments[-1, :], meter.cadence_hz[-1] = 0, 0, 0, 0
     magnitude = np.sqrt(first[0] ** 2 + first[1] ** 2 + first[2] ** 2)
     for channel in range(4):
         value = magnitude if channel == MAGNITUDE else first[channel]
