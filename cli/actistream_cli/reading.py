@@ -6,6 +6,7 @@ from pathlib import Path
 
 from actistream_cli.output.progress import progress_bar
 from actistream_replay.fleet import fleet_of
+from actistream_replay.people import open_people
 from actistream_replay.readers import ReadOptions, open_recordings
 from actistream_replay.readers.source import Progress
 from actistream_replay.readers.summary import summary_of
@@ -16,6 +17,11 @@ from actistream_services.terminal import warn
 def read_recordings(paths: Iterable[Path], options: ReadOptions) -> Iterator[Recording]:
     """Read lazily, and stop at the first file that cannot be read."""
     return with_reading_bar(partial(open_recordings, paths, options))
+
+
+def read_people(paths: Iterable[Path], options: ReadOptions) -> Iterator[Recording]:
+    """The same, for a split by person: a folder is one person."""
+    return with_reading_bar(partial(open_people, paths, options))
 
 
 def with_reading_bar(

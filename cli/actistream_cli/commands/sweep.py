@@ -12,7 +12,7 @@ from actistream.errors import InputError
 from actistream.features import FEATURE_SETS
 from actistream_cli.options.read import with_read_options
 from actistream_cli.output.progress import with_progress
-from actistream_cli.reading import read_recordings
+from actistream_cli.reading import read_people
 from actistream_replay.readers import ReadOptions
 from actistream_research.experiments.corpus import Corpus
 from actistream_research.experiments.sweep import Grid, Trial, best_of, shuffled_accuracy, sweep
@@ -51,7 +51,7 @@ def command(
     grid = Grid(FEATURE_SETS[features], lengths, shares, names, folds, max_windows)
     check_image_path(heat_map)
 
-    corpus = Corpus.of(read_recordings(paths, reading))
+    corpus = Corpus.of(read_people(paths, reading))
     err.print(f"{len(corpus.people)} people, {len(corpus.activities)} activities")
     trials = list(with_progress(sweep(corpus, grid, jobs), len(grid), "Trying settings"))
     best = best_of(trials)

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from actistream.recognition.training import HeldOut, session_of, train
+from actistream.recognition.training import HeldOut, train
 from actistream_cli.files import replacing
 from actistream_cli.options.read import with_read_options
-from actistream_cli.options.train import TrainOptions, share_done, with_train_options
+from actistream_cli.options.train import TrainOptions, sessions_of, share_done, with_train_options
 from actistream_cli.output.tables import print_figures
-from actistream_cli.reading import read_recordings
+from actistream_cli.reading import read_people
 from actistream_replay.readers import ReadOptions
 from actistream_services.terminal import err, out, printable, warn
 
@@ -23,22 +23,25 @@ def command(
     training: TrainOptions,
     reading: ReadOptions,
     output: Annotated[Path, typer.Option(help="The model's file.")] = Path("activities.model"),
+    hold_out: Annotated[bool, typer.Option(help="Score it too, which doubles the time.")] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print the score as JSON.")] = False,
 ) -> None:
     """Build a model from tagged recordings, and score it on a quarter of them held out."""
     recipe = training.recipe()
     with replacing(output) as draft:
-        recordings = list(read_recordings(paths, reading))
+        recordings = list(read_people(paths, reading))
         vocabulary = training.vocabulary(recordings)
-        sessions = [session_of(recording, list(vocabulary.meanings)) for recording in recordings]
+        sessions = sessions_of(recordings, vocabulary)
         for recording, session in zip(recordings, sessions, strict=True):
             unused = [] if session.takes else ["it has no signal with a tag to learn from"]
             for text in (*recording.warnings, *unused):
                 warn(f"{recording.name}: {text}")
-        model, held_out = train(sessions, vocabulary, recipe, share_done("Training"))
+        model, held_out = train(
+            sessions, vocabulary, recipe, share_done("Training"), hold_out=hold_out
+        )
         draft.write_bytes(model.to_bytes())
 
-    if held_out is None:
+    if hold_out and held_out is None:
         warn("there is too little tagged signal to hold any out, so the model has no score")
     if as_json:
         score = held_out and held_out._asdict() | {

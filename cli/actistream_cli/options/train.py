@@ -1,15 +1,18 @@
 """The options of every command that trains a model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from actistream.errors import InputError
 from actistream.features import FEATURE_SETS
 from actistream.framing import Framing
-from actistream.recognition.training import DEFAULT_FRAMING, Recipe, Vocabulary
+from actistream.recognition.training import DEFAULT_FRAMING, Recipe, Session, Vocabulary, session_of
 from actistream_cli.options.base import option_group
 from actistream_cli.output.progress import with_progress
+from actistream_replay.people import placement_of
 from actistream_replay.recording import Recording
+
+RENAME_HELP = "OLD=NEW: read tags named OLD, which may hold *, as NEW. May be repeated."
 
 _WINDOW_S = (0.5, 60.0)
 _MOST_OVERLAP = 95
@@ -22,6 +25,7 @@ class TrainOptions:
     rename: list[str] | None = None
     odds: list[str] | None = None
     any_orientation: bool = False
+    everyday: bool = False
     features: str = DEFAULT_FRAMING.features.name
     window_s: float = DEFAULT_FRAMING.window_s
     overlap: float | None = None
@@ -41,7 +45,8 @@ class TrainOptions:
         else:
             hop_s = self.window_s * (1 - self.overlap / 100)
         framing = Framing(self.window_s, hop_s, FEATURE_SETS[self.features])
-        return Recipe(framing, self.any_orientation, self.effort, self.seed, self._odds())
+        turned = self.any_orientation or self.everyday
+        return Recipe(framing, turned, self.effort, self.seed, self._odds(), self.everyday)
 
     def _odds(self) -> dict[str, float]:
         odds = {}
@@ -54,12 +59,20 @@ class TrainOptions:
         return odds
 
     def vocabulary(self, recordings: Sequence[Recording]) -> Vocabulary:
-        renames = _pairs(self.rename, "--rename takes OLD=NEW")
         activities = [name.strip() for name in (self.activities or "").split(",") if name.strip()]
-        tags = (tag for recording in recordings for tag in recording.tags)
-        return Vocabulary.of(
-            (t.activity for t in tags if t.level == "activity"), activities, renames
-        )
+        return Vocabulary.of(tag_names(recordings), activities, renames_of(self.rename))
+
+
+def tag_names(recordings: Iterable[Recording]) -> set[str]:
+    return {tag.activity for r in recordings for tag in r.tags if tag.level == "activity"}
+
+
+def renames_of(texts: list[str] | None) -> dict[str, str]:
+    return _pairs(texts, "--rename takes OLD=NEW")
+
+
+def sessions_of(recordings: Iterable[Recording], vocabulary: Vocabulary) -> list[Session]:
+    return [session_of(r, list(vocabulary.meanings), placement_of(r)) for r in recordings]
 
 
 def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:
@@ -95,9 +108,10 @@ with_train_options = option_group(
     "Training",
     {
         "activities": "The model's activities, with commas between. By default, all those tagged.",
-        "rename": "OLD=NEW: read tags named OLD, which may hold *, as NEW. May be repeated.",
+        "rename": RENAME_HELP,
         "odds": "NAME=FACTOR: how much commoner an activity is in life than in the tags.",
         "any-orientation": "Ignore how the phone is held. Such a model cannot tell postures apart.",
+        "everyday": "Simulate other placements, rides and 10 Hz too. Implies --any-orientation.",
         "features": f"One of {', '.join(FEATURE_SETS)}.",
         "window-s": "The length of a frame. A live label is half of this late.",
         "overlap": "Of neighbouring frames, in percent. By default, a frame comes each second.",

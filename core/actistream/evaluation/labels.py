@@ -13,7 +13,9 @@ Confusion: TypeAlias = Mapping[tuple[str, str], float]
 
 BROADER = {
     **dict.fromkeys(("sitting", "standing", "laying", "lying"), "still"),
-    **dict.fromkeys(("walking_upstairs", "walking_downstairs"), "stairs"),
+    **dict.fromkeys(
+        ("walking_upstairs", "walking_downstairs", "stairs_up", "stairs_down"), "stairs"
+    ),
     "running": "jogging",
 }
 _SAME = {

@@ -16,7 +16,7 @@ from actistream.recognition.network import Network
 from actistream.records import Floats32, Ints
 from actistream.state import State, pack, unpack
 
-STARTER_MODELS = ("anywhere", "waist")
+STARTER_MODELS = ("everyday", "anywhere", "waist")
 DEFAULT_MODEL = STARTER_MODELS[0]
 FORMAT_VERSION = 1
 MAX_MODEL_ACTIVITIES = 90

@@ -9,6 +9,7 @@ EXPERIMENTS = {
     "models": "Train on some people and score the others through the pipeline.",
     "learning": "What each wearer gains by learning, with and without tags.",
     "steps": "Step counts against true ones, and false steps.",
+    "placements": "Score a model for each way of carrying the phone.",
     "ensembles": "Semi-supervised ensembles on HAPT, beside their published figures.",
     "routines": "Routine classifiers and boundaries on ExtraSensory.",
 }

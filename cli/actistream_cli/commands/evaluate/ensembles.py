@@ -11,7 +11,7 @@ from actistream.errors import InputError
 from actistream_cli.files import replacing
 from actistream_cli.options.read import with_read_options
 from actistream_cli.output.progress import with_progress
-from actistream_cli.reading import read_recordings
+from actistream_cli.reading import read_people
 from actistream_replay.readers import ReadOptions
 from actistream_research.experiments.corpus import Corpus
 from actistream_research.experiments.ensembles import (
@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Reproduce Tables 2 to 5 of Cardoso and Mendes-Moreira, leaving out one person at a time."""
     numbers = _table_numbers(tables)
-    corpus = Corpus.of(read_recordings(paths, reading))
+    corpus = Corpus.of(read_people(paths, reading))
     if save_model:
         with replacing(save_model) as draft:
             model = fit_model(Windowings(corpus, gyroscope))

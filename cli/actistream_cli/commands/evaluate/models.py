@@ -13,13 +13,13 @@ from actistream.errors import InputError
 from actistream.evaluation.labels import agrees
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.recognition.model import load_model
-from actistream.recognition.training import fit_model, session_of
+from actistream.recognition.training import fit_model
 from actistream.stages import Settings
 from actistream_cli.options.read import with_read_options
-from actistream_cli.options.train import TrainOptions, share_done, with_train_options
+from actistream_cli.options.train import TrainOptions, sessions_of, share_done, with_train_options
 from actistream_cli.output.progress import with_progress
 from actistream_cli.output.tables import print_figures
-from actistream_cli.reading import read_recordings
+from actistream_cli.reading import read_people
 from actistream_replay.readers import ReadOptions
 from actistream_replay.recording import Recording
 from actistream_research.experiments.models import CONDITIONS, Outcome, try_condition
@@ -58,7 +58,7 @@ def command(
     if unknown := [name for name in chosen if name not in CONDITIONS]:
         raise InputError(f"there is no condition {unknown[0]!r}; use {', '.join(CONDITIONS)}")
     load_recognition(learner=learner)  # Fails now, and not after minutes of training.
-    recordings = [recording for recording in read_recordings(paths, reading) if recording.tags]
+    recordings = [recording for recording in read_people(paths, reading) if recording.tags]
     kinds = dict.fromkeys(recording.format for recording in recordings)
     outcomes = {kind: {name: Outcome() for name in chosen} for kind in kinds}
     with tempfile.TemporaryDirectory() as folder:
@@ -93,7 +93,7 @@ def _trained(
     recordings: Sequence[Recording], training: TrainOptions, folds: int, folder: Path
 ) -> Iterator[Fold]:
     recipe, vocabulary = training.recipe(), training.vocabulary(recordings)
-    sessions = [session_of(recording, list(vocabulary.meanings)) for recording in recordings]
+    sessions = sessions_of(recordings, vocabulary)
     people = sorted({session.person for session in sessions if session.takes})
     if len(people) < 2:
         raise InputError("a split by person needs tagged recordings of at least two people")

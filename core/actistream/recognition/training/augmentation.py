@@ -25,7 +25,7 @@ def vary(take: Bout, length: int, rng: np.random.Generator) -> Bout:
     """A variant of the take's start, `length` samples long."""
     pace = np.clip(_factor(_TEMPO, length, rng), 1 / SPARE, SPARE)
     positions = pace.cumsum().clip(max=len(take.labels) - 1)
-    signal = _sample(take.signal, positions)
+    signal = sample_at(take.signal, positions)
     pose = uniform_filter1d(signal, round(1.2 * RATE_HZ), axis=0, mode="nearest")
     stretch = np.eye(3) + rng.normal(0, _VIGOUR / 2, (3, 3))
     movement = (signal - pose) @ stretch * _factor(_VIGOUR, length, rng)[:, None]
@@ -45,7 +45,7 @@ def _factor(spread: float, length: int, rng: np.random.Generator) -> Floats:
     return np.interp(np.arange(length), knots, levels)
 
 
-def _sample(signal: Floats | Floats32, positions: Floats) -> Floats:
+def sample_at(signal: Floats | Floats32, positions: Floats) -> Floats:
     known = np.arange(len(signal))
     return np.column_stack([np.interp(positions, known, axis) for axis in signal.T])
 
@@ -65,6 +65,6 @@ def _other_sensor(signal: Floats, rng: np.random.Generator) -> Floats:
     signal = signal * rng.normal(1, 0.015, 3) + rng.normal(0, 0.015, 3) + noise
     if rng.random() < 0.2:
         step = RATE_HZ / 20
-        slow = _sample(signal, np.arange(0, len(signal), step, np.float64))
-        return _sample(slow, np.arange(len(signal)) / step)
+        slow = sample_at(signal, np.arange(0, len(signal), step, np.float64))
+        return sample_at(slow, np.arange(len(signal)) / step)
     return signal

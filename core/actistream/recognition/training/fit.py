@@ -14,12 +14,23 @@ FIRST, MEMORY, SECOND = 128, 32, 64
 _STORIES_PER_STEP = 10
 _RATE = 4e-3
 _DECAY = 0.05
-_DROPOUT = 0.25
-_FRAME_NOISE = 0.3
-_WEARER_NOISE = 0.6  # The same through a story, so that the memory cannot average it away.
 _SMOOTHING = 0.02
 _RARITY = 0.25  # A frame weighs its activity's rarity to this power.
 _POOL_ROWS = 8192
+
+
+class Noise(NamedTuple):
+    """What keeps the network from learning its data by heart.
+
+    Args:
+        dropout: The share of hidden units that are left out.
+        frame: The spread of the noise on each standardised feature.
+        wearer: That of noise which stays through a sequence, so that memory cannot average it away.
+    """
+
+    dropout: float
+    frame: float
+    wearer: float
 
 
 class Layers(NamedTuple):
@@ -36,6 +47,7 @@ def fit_layers(
     targets: Ints,
     activities: int,
     steps: int,
+    noise: Noise,
     rng: np.random.Generator,
     on_step: Callable[[int], None],
 ) -> Layers:
@@ -48,15 +60,15 @@ def fit_layers(
     weights = np.append((counts.max() / counts) ** _RARITY / rows, 0).astype(np.float32)
     wanted = np.eye(activities, dtype=np.float32) * (1 - _SMOOTHING) + _SMOOTHING / activities
     # Random numbers would cost more than the arithmetic, so each step takes a slice of a pool.
-    noise = rng.standard_normal((_POOL_ROWS, width), np.float32)
-    kept = (rng.random((_POOL_ROWS, FIRST + SECOND)) > _DROPOUT).astype(np.float32)
-    kept /= 1 - _DROPOUT
+    normal = rng.standard_normal((_POOL_ROWS, width), np.float32)
+    kept = (rng.random((_POOL_ROWS, FIRST + SECOND)) > noise.dropout).astype(np.float32)
+    kept /= 1 - noise.dropout
     for step in range(1, steps + 1):
         stories = rng.integers(len(inputs), size=_STORIES_PER_STEP)
         pool = slice(start := rng.integers(_POOL_ROWS - rows), start + rows)
-        wearers = _WEARER_NOISE * noise[rng.integers(_POOL_ROWS, size=_STORIES_PER_STEP)]
+        wearers = noise.wearer * normal[rng.integers(_POOL_ROWS, size=_STORIES_PER_STEP)]
         batch = (inputs[stories] + wearers[:, None]).reshape(rows, width)
-        batch += _FRAME_NOISE * noise[pool]
+        batch += noise.frame * normal[pool]
         asked = targets[stories].ravel()
         slopes = gradients(layers, batch, wanted[asked], weights[asked], kept[pool], frames)
         rate = _RATE * min(step / 50, 0.5 + 0.5 * math.cos(math.pi * step / steps))

@@ -45,12 +45,17 @@ def train(
     vocabulary: Vocabulary,
     recipe: Recipe,
     on_progress: Progress = lambda share: None,
+    *,
+    hold_out: bool = True,
 ) -> Trained:
+    """Train on all the sessions. With `hold_out`, first train on some and score the others."""
     _check_amounts(sessions, vocabulary, recipe)
+    if not hold_out:
+        return Trained(fit_model(sessions, vocabulary, recipe, on_progress), None)
     people = _people_to_hold(sessions, vocabulary, np.random.default_rng(recipe.seed))
     if people:
         taught = [session for session in sessions if session.person not in people]
-        asked = [take for person, takes in sessions if person in people for take in takes]
+        asked = [take for s in sessions if s.person in people for take in s.takes]
     else:
         splits = [_split_in_time(session, recipe.framing.length) for session in sessions]
         taught = [session for session, _ in splits]
@@ -112,7 +117,7 @@ def _split_in_time(session: Session, window: int) -> tuple[Session, list[Bout]]:
         near = maximum_filter1d(held, window)
         taught += [take.part(a, b) for a, b in runs(near) if not near[a] and b - a >= RATE_HZ]
         asked.append(Bout(take.signal, np.where(held, take.labels, UNTAGGED)))
-    return Session(session.person, taught), asked
+    return session._replace(takes=taught), asked
 
 
 def _score(

@@ -55,7 +55,7 @@ class SequenceSampler:
         story = self._piece(*self._opening(rng), rng)
         while len(story.labels) < length:
             piece = self._piece(*self._sequel(story.labels[-1], rng), rng)
-            story = self._join(story, piece, rng)
+            story = joined(story, piece, rng, turn=self._turn)
         return story.part(0, length)
 
     def _opening(self, rng: np.random.Generator) -> tuple[Bout, int]:
@@ -82,21 +82,6 @@ class SequenceSampler:
         ends = [max(first, end) for t, first, last in self._bouts if t is take and last > end]
         return take.part(start, min(ends, default=len(take.labels)))
 
-    def _join(self, story: Bout, piece: Bout, rng: np.random.Generator) -> Bout:
-        signal = piece.signal
-        if self._turn:
-            poses = _pose(story.signal[-2 * RATE_HZ :]), _pose(signal[: 2 * RATE_HZ])
-            turn = Rotation.align_vectors(*poses)[0].as_matrix()
-            signal = (signal @ turn.T).astype(np.float32)
-        blend = round(rng.uniform(*_BLEND_S) * RATE_HZ)
-        blend = min(blend, len(signal) // 2, len(story.labels))
-        share = np.linspace(0, 1, blend, dtype=np.float32)[:, None]
-        mixed = (1 - share) * story.signal[-blend:] + share * signal[:blend]
-        return Bout(
-            np.concatenate([story.signal[:-blend], mixed, signal[blend:]]),
-            np.concatenate([story.labels[: -(blend // 2)], piece.labels[blend - blend // 2 :]]),
-        )
-
     def _find_joinable(self, transitions_are_tagged: bool) -> NDArray[np.bool_]:
         """Which bouts may follow each other directly.
 
@@ -113,6 +98,23 @@ class SequenceSampler:
                 likeness = np.where(resting, poses @ poses[joinable].mean(axis=0), -2)
                 joinable |= self._labels == self._labels[likeness.argmax()]
         return np.outer(joinable, joinable)
+
+
+def joined(story: Bout, piece: Bout, rng: np.random.Generator, *, turn: bool = False) -> Bout:
+    """One fading into the other. With `turn`, the piece continues the pose before it."""
+    signal = piece.signal
+    if turn:
+        poses = _pose(story.signal[-2 * RATE_HZ :]), _pose(signal[: 2 * RATE_HZ])
+        rotation = Rotation.align_vectors(*poses)[0].as_matrix()
+        signal = (signal @ rotation.T).astype(np.float32)
+    blend = round(rng.uniform(*_BLEND_S) * RATE_HZ)
+    blend = min(blend, len(signal) // 2, len(story.labels))
+    share = np.linspace(0, 1, blend, dtype=np.float32)[:, None]
+    mixed = (1 - share) * story.signal[-blend:] + share * signal[:blend]
+    return Bout(
+        np.concatenate([story.signal[:-blend], mixed, signal[blend:]]),
+        np.concatenate([story.labels[: -(blend // 2)], piece.labels[blend - blend // 2 :]]),
+    )
 
 
 def _is_resting(signal: Floats32) -> bool:

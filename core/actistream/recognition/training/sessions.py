@@ -46,13 +46,17 @@ class Bout(NamedTuple):
 
 
 class Session(NamedTuple):
-    """The takes of one recording, in which the phone is taken to be worn in one way."""
+    """The takes of one recording, in which the phone is taken to be worn in one way.
+
+    `placement` says where, such as "wrist", if that is known.
+    """
 
     person: str
     takes: list[Bout]
+    placement: str = ""
 
 
-def session_of(recording: TaggedRecording, names: Sequence[str]) -> Session:
+def session_of(recording: TaggedRecording, names: Sequence[str], placement: str = "") -> Session:
     """The signal tagged with any of `names`, and a little of what came before and after."""
     timeline = Timeline(tag for tag in recording.tags if tag.level == "activity")
     tags = [tag for tag in timeline.intervals() if tag.activity in names]
@@ -65,7 +69,8 @@ def session_of(recording: TaggedRecording, names: Sequence[str]) -> Session:
         stretch = Bout(values[:, :3].astype(np.float32), labels)
         near = maximum_filter1d(labels, 2 * _CONTEXT_S * RATE_HZ) != UNTAGGED
         takes += [stretch.part(*run) for run in runs(near) if near[run[0]]]
-    return Session(recording.person, [t for t in takes if len(t.labels) >= _SHORTEST_S * RATE_HZ])
+    takes = [take for take in takes if len(take.labels) >= _SHORTEST_S * RATE_HZ]
+    return Session(recording.person, takes, placement)
 
 
 def runs(values: NDArray[np.integer | np.bool_]) -> Iterable[tuple[int, int]]:

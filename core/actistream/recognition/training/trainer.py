@@ -1,7 +1,8 @@
 """From sessions to a model: tell stories, describe their frames, and fit the network to them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,8 @@ from actistream.recognition.model import Model
 from actistream.recognition.network import CLIP, Network
 from actistream.recognition.training.augmentation import SPARE, vary
 from actistream.recognition.training.embedding import fit_projection
-from actistream.recognition.training.fit import fit_layers
+from actistream.recognition.training.everyday import MIN_RATE_HZ, EverydaySampler
+from actistream.recognition.training.fit import Noise, fit_layers
 from actistream.recognition.training.sequences import SequenceSampler
 from actistream.recognition.training.sessions import UNTAGGED, Bout, Session
 from actistream.recognition.training.vocabulary import Vocabulary
@@ -23,6 +25,11 @@ from actistream.records import Floats, Floats32, Ints
 DEFAULT_FRAMING = Framing(3.8, 1.0, MOTION)
 
 _GAITS = ("walking", "jogging", "stairs")
+_NOISE = Noise(dropout=0.25, frame=0.3, wearer=0.6)
+_EVERYDAY_NOISE = Noise(dropout=0.15, frame=0.15, wearer=0.2)  # Physics brings the variety.
+_EVERYDAY_TEMPERATURE = 1.25
+"""Softens the probabilities, which were too sure on data sets that training had not seen."""
+_NOVELTY_MARGIN = 1.2
 _CROWD = 5
 _STORY_FRAMES = 64
 _STORY_S = 240
@@ -37,10 +44,15 @@ Progress = Callable[[float], None]
 
 @dataclass(frozen=True)
 class Recipe:
-    """With `any_orientation`, the network reads nothing that turning the phone would change.
+    """How to train a model.
 
-    `effort` scales the amount of training, which otherwise follows the amount of data. `odds`
-    multiplies the odds of activities, for one that is rarer or commoner in life than in the data.
+    Args:
+        framing: The windows and features that it reads.
+        any_orientation: Read nothing that turning the phone would change.
+        effort: A factor on the amount of training, which otherwise follows the amount of data.
+        seed: The same seed and data give the same model.
+        odds: A factor on the odds of an activity that is rarer or commoner in life.
+        everyday: Simulate other placements, rides and low rates. It needs `any_orientation`.
     """
 
     framing: Framing = DEFAULT_FRAMING
@@ -48,8 +60,11 @@ class Recipe:
     effort: float = 1.0
     seed: int = 0
     odds: Mapping[str, float] = field(default_factory=dict)
+    everyday: bool = False
 
     def __post_init__(self) -> None:
+        if self.everyday and not self.any_orientation:
+            raise InputError("an everyday model must be one for any orientation")
         if self.any_orientation and self.framing.features is not MOTION:
             raise InputError(f"a model for any orientation needs the {MOTION.name} features")
 
@@ -77,9 +92,11 @@ def fit_model(
         vocabulary.activity_of[labels],
         len(vocabulary.activities),
         steps,
+        _EVERYDAY_NOISE if recipe.everyday else _NOISE,
         rng,
         lambda step: on_progress(_TELLING_SHARE + (1 - _TELLING_SHARE) * step / steps),
     )
+    layers.output[:] /= _EVERYDAY_TEMPERATURE if recipe.everyday else 1
     layers.output[-1] += np.log([recipe.odds.get(name, 1) for name in vocabulary.activities])
     first = np.zeros((len(read) + 1, layers.first.shape[1]), np.float32)
     first[np.append(read, True)] = layers.first
@@ -87,7 +104,12 @@ def fit_model(
     network = Network(centre, scale, first, *layers[1:], projection)
     gaits = _gaits(sessions, vocabulary, recipe)
     means = np.array(list(gaits.values()), np.float32).reshape(len(gaits), len(centre))
-    return Model(vocabulary.activities, recipe.framing, network, np.array([*gaits], int), means)
+    model = Model(vocabulary.activities, recipe.framing, network, np.array([*gaits], int), means)
+    if not recipe.everyday:
+        return model
+    novelty = np.einsum("ijk,ijk->ij", inputs, inputs) / len(centre)
+    limit = _NOVELTY_MARGIN * float(np.quantile(novelty, 0.999))
+    return replace(model, min_rate_hz=MIN_RATE_HZ, novelty_limit=limit)
 
 
 def _gaits(
@@ -124,26 +146,42 @@ def _told(
     framing, stories = recipe.framing, round(steps * _STORIES_PER_STEP)
     frames = int(np.clip(_STORY_S / framing.hop_s, 4, _STORY_FRAMES))
     length = (frames - 1) * framing.hop + framing.length
-    groups = _groups(sessions, vocabulary)
-    tellers = [
-        SequenceSampler(takes, vocabulary, framing.window_s, recipe.any_orientation)
-        for takes in groups
-    ]
-    # A long session has more to tell, though not so much more as to drown the others.
-    chances = np.sqrt([_tagged_s(takes) for takes in groups])
+    if recipe.everyday:
+        source = EverydaySampler(sessions, vocabulary).sequences(length, rng)
+    else:
+        source = _as_worn(sessions, vocabulary, recipe, stories, length, rng)
     inputs = np.empty((stories, frames, len(framing.features.names)), np.float32)
     labels = np.empty((stories, frames), np.int64)
-    for index, teller in enumerate(rng.choice(len(tellers), stories, p=chances / chances.sum())):
-        story = vary(tellers[teller].tell(int(length * SPARE), rng), length, rng)
+    for index, story in enumerate(islice(source, stories)):
         inputs[index], labels[index] = story.frames(framing)
         on_progress(_TELLING_SHARE * (index + 1) / stories)
     return np.nan_to_num(inputs, copy=False), labels
 
 
+def _as_worn(
+    sessions: Sequence[Session],
+    vocabulary: Vocabulary,
+    recipe: Recipe,
+    count: int,
+    length: int,
+    rng: np.random.Generator,
+) -> Iterator[Bout]:
+    """`count` sequences of `length` samples, with the phone where it was recorded."""
+    groups = _groups(sessions, vocabulary)
+    samplers = [
+        SequenceSampler(takes, vocabulary, recipe.framing.window_s, recipe.any_orientation)
+        for takes in groups
+    ]
+    # A long session counts for more, though not so much more as to drown the others.
+    chances = np.sqrt([_tagged_s(takes) for takes in groups])
+    for index in rng.choice(len(samplers), count, p=chances / chances.sum()):
+        yield vary(samplers[index].tell(int(length * SPARE), rng), length, rng)
+
+
 def _groups(sessions: Sequence[Session], vocabulary: Vocabulary) -> list[list[Bout]]:
     """The takes that may share a story. Sessions of one activity show no change, and are pooled."""
     groups: list[list[Bout]] = [[]]
-    for _, takes in sessions:
+    for takes in (session.takes for session in sessions):
         labels = {label for take in takes for label in np.unique(take.labels)} - {UNTAGGED}
         if len(set(vocabulary.activity_of[list(labels)])) > 1:
             groups.append(takes)

@@ -29,15 +29,7 @@ class Vocabulary(NamedTuple):
         {'run': 'jogging', 'sitting': 'still'}
         """
         names = sorted(set(names))
-        for pattern in renames:
-            if not any(_matches(name, pattern) for name in names):
-                raise InputError(f"no tag matches {pattern!r}; {_listed(names)}")
-        meanings: dict[str, str] = {}
-        for name in names:
-            renamed = next((new for old, new in renames.items() if _matches(name, old)), name)
-            for meaning in (renamed, BROADER.get(renamed.lower(), renamed)):
-                if not activities or meaning in activities:
-                    meanings.setdefault(name, meaning)
+        meanings = meanings_of(names, activities, renames)
         if missing := [name for name in activities if name not in meanings.values()]:
             raise InputError(f"nothing is tagged {missing[0]!r}; {_listed(names)}")
         chosen = tuple(dict.fromkeys(activities or sorted(meanings.values())))
@@ -56,6 +48,23 @@ class Vocabulary(NamedTuple):
     @property
     def transition(self) -> NDArray[np.bool_]:
         return np.array([is_transition(name) for name in self.meanings])
+
+
+def meanings_of(
+    names: Iterable[str], activities: Sequence[str], renames: Mapping[str, str]
+) -> dict[str, str]:
+    """The activity that each tag name stands for, if any does. See `Vocabulary.of`."""
+    names = sorted(set(names))
+    for pattern in renames:
+        if not any(_matches(name, pattern) for name in names):
+            raise InputError(f"no tag matches {pattern!r}; {_listed(names)}")
+    meanings: dict[str, str] = {}
+    for name in names:
+        renamed = next((new for old, new in renames.items() if _matches(name, old)), name)
+        for meaning in (renamed, BROADER.get(renamed.lower(), renamed)):
+            if not activities or meaning in activities:
+                meanings.setdefault(name, meaning)
+    return meanings
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -1,0 +1,5 @@
+"""Augmentation from physics, for a model that holds however the phone is carried."""
+
+from actistream.recognition.training.everyday.sampler import MIN_RATE_HZ, EverydaySampler
+
+__all__ = ["MIN_RATE_HZ", "EverydaySampler"]
