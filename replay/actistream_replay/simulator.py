@@ -1,7 +1,7 @@
 """Simulated phones with known boundaries, for trying things out with no data.
 
 A gait is a few harmonics of the step rate along the body's axes, seen by a phone that swings in a
-pocket. The amplitudes were chosen so that the default model names each gait. That exercises the
+pocket. Its shape was chosen so that `everyday` and `anywhere` name each gait. That exercises the
 pipeline, but it is not how people move: no accuracy figure can come from it.
 """
 
@@ -22,7 +22,7 @@ _SENSOR_NOISE_G = 0.004
 
 
 class Gait(NamedTuple):
-    """Amplitudes are in g, for the step rate and its first multiples."""
+    """A simulated gait. Amplitudes (g) and phases (radians) are for multiples of the step rate."""
 
     steps_hz: float
     vertical: tuple[float, ...]
@@ -30,16 +30,25 @@ class Gait(NamedTuple):
     sway: float
     lean_rad: float
     swing_rad: float
+    vertical_phases: tuple[float, ...] = (0.0, 0.8, 4.2, 4.1)
+    forward_phases: tuple[float, ...] = (3.9, 2.4, 0.0, 6.2)
 
 
 GAITS = {
     "still": Gait(0.25, (0.002,), (0.002,), 0.002, 0.0, 0.0),
     "walking": Gait(1.85, (0.26, 0.07, 0.17, 0.04), (0.14, 0.14, 0.07, 0.05), 0.12, 0.0, 0.06),
     "jogging": Gait(2.55, (1.15, 0.26, 0.1, 0.05), (0.07, 0.18, 0.05, 0.12), 0.34, 0.15, 0.34),
-    "stairs": Gait(1.5, (0.3, 0.07, 0.02, 0.01), (0.1, 0.04, 0.02, 0.01), 0.08, 0.25, 0.12),
+    "stairs": Gait(
+        1.5,
+        (0.24, 0.15, 0.12, 0.07),
+        (0.09, 0.01, 0.08, 0.04),
+        0.09,
+        0.25,
+        0.02,
+        vertical_phases=(0.0, 1.4, 2.0, 2.8),
+        forward_phases=(5.0, 0.4, 1.0, 1.6),
+    ),
 }
-_VERTICAL_PHASES = (0.0, 0.8, 4.2, 4.1)
-_FORWARD_PHASES = (3.9, 2.4, 0.0, 6.2)
 
 
 def simulate(
@@ -89,8 +98,8 @@ def _move(gait: Gait, count: int, pace: float, random: np.random.Generator) -> F
     """Forward, sideways and upward acceleration, in the frame of the swinging phone."""
     phase = 2 * np.pi * np.cumsum(gait.steps_hz * pace * _wander(count, 0.03, random)) / RATE_HZ
     vigour = _wander(count, 0.08, random)
-    up = 1 + vigour * _harmonics(phase, gait.vertical, _VERTICAL_PHASES)
-    forward = vigour * _harmonics(phase, gait.forward, _FORWARD_PHASES)
+    up = 1 + vigour * _harmonics(phase, gait.vertical, gait.vertical_phases)
+    forward = vigour * _harmonics(phase, gait.forward, gait.forward_phases)
     sideways = gait.sway * vigour * (np.sin(phase / 2) + 0.6 * np.sin(1.5 * phase + 1))
     tilt = gait.lean_rad + gait.swing_rad * np.sin(phase / 2)
     cos, sin = np.cos(tilt), np.sin(tilt)

@@ -20,7 +20,7 @@ with_settings = option_group(
     _settings,
     "Pipeline",
     {
-        "model": "anywhere, waist, or the path of a model file.",
+        "model": "everyday, anywhere, waist, or the path of a model file.",
         "segmenter": "The segmenter's name. An unknown name lists them all.",
         "learner": "The learner that each wearer gets. An unknown name lists them all.",
         "adapt/--no-adapt": "Learn from confident predictions, without tags.",

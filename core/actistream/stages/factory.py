@@ -9,6 +9,7 @@ from actistream.framing.streams import StreamTable
 from actistream.health.conditions import Needs
 from actistream.movement import METER
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
+from actistream.recognition.model import DEFAULT_MODEL
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
 from actistream.stages.base import Stage
 from actistream.stages.classifier import Classifier
@@ -26,7 +27,7 @@ from actistream.table import Table
 class Settings:
     """`model` is a starter's name or a path. `learner` may also be any river classifier."""
 
-    model: str = "anywhere"
+    model: str = DEFAULT_MODEL
     segmenter: str = DEFAULT_SEGMENTER
     learner: str | RiverClassifier = DEFAULT_LEARNER
     adapt: bool = True

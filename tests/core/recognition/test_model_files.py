@@ -68,7 +68,7 @@ def test_arrays_that_do_not_fit_are_refused_despite_a_good_checksum(load):
 
 def test_a_missing_model_names_the_choices(tmp_path):
     for name in ("wrist", str(tmp_path)):
-        with pytest.raises(InputError, match="use anywhere, waist, or the path"):
+        with pytest.raises(InputError, match="use everyday, anywhere, waist, or the path"):
             load_model(name)
 
 
