@@ -77,6 +77,17 @@ def test_a_counter_or_a_state_does_not_split_it(read_text, column):
     assert_is_the_movement(read_text(text_of("time,x,y,z,k", TIME, TOTAL, column)))
 
 
+def test_a_column_of_sensors_may_have_any_name_or_name_placements(tmp_path, read_text):
+    time, rows = TIME.repeat(2), ORDERS["by turns"]
+    mixed = np.vstack([SPIN, TOTAL])[rows]
+    assert_is_the_movement(
+        read_text(text_of("time,src,x,y,z", time, ["gyro", "acc"] * ROWS, mixed))
+    )
+    text = text_of("time,sensor,x,y,z", time, ["hip", "arm"] * ROWS, BOTH[rows])
+    assert [r.name for r in read_all(write(tmp_path, {"a.csv": text}))] == ["a-hip", "a-arm"]
+    assert warned(read_text(text_of("time,x,y,z", time, BOTH[rows])), "two signals")
+
+
 def test_tags_go_to_the_person_that_they_name(tmp_path):
     files = {
         "a.csv": text_of("device,time,x,y,z", np.repeat(["p", "q"], ROWS), np.tile(TIME, 2), BOTH),

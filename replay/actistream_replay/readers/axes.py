@@ -175,9 +175,10 @@ def _by_position(table: Table, taken: Collection[int]) -> Triple:
     runs = [Triple(tuple(free[at : at + 3]), Sensor.UNKNOWN, None) for at in range(len(free) - 2)]
     likely = [run for run in runs if run.has_gravity(table)]
     if not likely and (len(runs) != 1 or any(table.header)):
+        enough = len(set(table.numeric) - set(taken)) > 2
         raise NotARecordingError(
             f"three columns of acceleration were not found among: {table.listing()}."
-            " Name them with --axes"
+            + (" Name them with --axes" if enough else " Export x, y and z as numbers")
         )
     best = (likely or runs)[0]
     if len(runs) > 1 or any(table.header):

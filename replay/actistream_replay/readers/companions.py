@@ -70,6 +70,7 @@ class _Sum:
         time, block = self._time, block[np.argsort(block[:, 0], kind="stable")]
         self._ends.append(block[[0, -1]])
         first, last = block[0, 0], block[-1, 0]
+        rows: NDArray[np.intp]
         if self._in_order:
             rows = np.arange(time.searchsorted(first), time.searchsorted(last, "right"))
         else:

@@ -35,7 +35,8 @@ def _offset(means: Floats, centre: Floats, middle: float) -> float:
         return float(np.polyfit(2 * sums, squares, 1)[0])
     # Else gravity is taken to lie mostly along one axis.
     near_middle = abs(np.median(centre) - middle) < 0.6 * _gravity(means, middle)
-    return middle if near_middle and np.ptp(centre) > _gravity(means, middle) else np.median(centre)
+    spread = np.ptp(centre) > _gravity(means, middle)
+    return middle if near_middle and spread else float(np.median(centre))
 
 
 def _gravity(means: Floats, offset: float) -> float:

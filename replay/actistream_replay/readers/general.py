@@ -16,7 +16,7 @@ from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.pace import pace_of
 from actistream_replay.readers.plan import Plan, plan_for
 from actistream_replay.readers.rows import Columns, Rows, gather
-from actistream_replay.readers.series import split
+from actistream_replay.readers.series import mixture_warnings, split
 from actistream_replay.readers.source import Source
 from actistream_replay.readers.stated import stated_rate_hz, stated_zone
 from actistream_replay.readers.tables import Table
@@ -102,6 +102,7 @@ def _recording(
     table, axes = plan.table, plan.axes
     warnings = [*table.warnings, *clock.doubts()]
     repair(rows, warnings, in_bouts=bool(plan.label))
+    warnings += mixture_warnings(rows.values)
     pace = pace_of(rows.time)
     warnings += [] if known.partial else pace.warnings()
     linear = (known.linear or axes.acceleration.sensor == Sensor.LINEAR) and not axes.gravity

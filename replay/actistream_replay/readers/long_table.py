@@ -101,10 +101,12 @@ def _read(
     """The different names, and each row's name, value, and hash of its person and time."""
     known: dict[tuple[str, ...], int] = {}
     codes, keys, values = [], [], []
-    for numbers, texts in table.blocks([value], [*naming, *times, *table.named(PERSON)]):
+    ticks = [column for column in times if column in table.numeric]
+    words = [*(column for column in times if column not in ticks), *table.named(PERSON)]
+    for numbers, texts in table.blocks([value, *ticks], [*naming, *words]):
         names = zip(*(map(str.strip, cells) for cells in texts[: len(naming)]), strict=True)
         codes.append(np.fromiter((known.setdefault(n, len(known)) for n in names), np.int32))
-        identities = zip(range(len(numbers)), *texts[len(naming) :], strict=True)
+        identities = zip(*np.nan_to_num(numbers).T.tolist(), *texts[len(naming) :], strict=True)
         keys.append(np.fromiter((hash(row[1:]) for row in identities), np.int64))
         values.append(numbers[:, 0])
     return list(known), np.concatenate(codes), np.concatenate(keys), np.concatenate(values)

@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple
 
-from actistream_replay.readers.axes import Axes, Sensor, choose_axes, sensor_named
+import numpy as np
+
+from actistream_replay.readers.axes import Axes, Sensor, choose_axes, sensor_named, triples_in
 from actistream_replay.readers.clock import time_columns
 from actistream_replay.readers.labels import LABEL
 from actistream_replay.readers.long_table import widened
@@ -66,15 +68,29 @@ def _is_of_another_sensor(source: Source, has_gravity: bool) -> bool:
 
 def _accelerometer_rows(table: Table) -> Table:
     """Where a column says which sensor each row is from, keep to one accelerometer."""
-    for column in table.named(_SENSOR):
-        names = {cell: parse_name(cell) for cell in table.cells(column) if cell}
-        if ours := [cell for cell, name in names.items() if name.matches(_ACCELEROMETER)]:
+    named = table.named(_SENSOR)
+    for column in dict.fromkeys([*named, *key_columns(table, table.numeric)]):
+        names = {cell: parse_name(cell) for cell in dict.fromkeys(table.cells(column)) if cell}
+        ours = [cell for cell, name in names.items() if name.matches(_ACCELEROMETER)]
+        others = any(name.matches(".*(gyr|gravity|magnet).*|mag") for name in names.values())
+        if ours and (others or column in named):
             best = min(ours, key=lambda cell: sensor_named(names[cell].key))
             return Selection(table, column, best)
-        others = any(name.matches(".*(gyro|gravity|magnet).*") for name in names.values())
-        if others or (len(names) > 1 and table.names[column].key.startswith("sensor")):
+        several = len(names) > 1 and table.names[column].key.startswith("sensor")
+        if column in named and (others or (several and not _are_placements(table, column))):
             raise NotARecordingError(
                 f"{table.title(column)} names one or several sensors ({', '.join(list(names)[:8])})"
                 " but no accelerometer. Save the accelerometer's rows to a file of their own"
             )
     return table
+
+
+def _are_placements(table: Table, column: int) -> bool:
+    """Whether each value has an accelerometer of its own: all feel gravity, in different ways."""
+    parts = [Selection(table, column, cell) for cell in set(table.cells(column)) - {""}]
+    for triple in triples_in(table)[:1]:
+        if all(map(triple.has_gravity, parts)):
+            means = np.array([triple.head(part).mean(axis=0) for part in parts])
+            differ = np.ptp(means, axis=0).max() > 0.02 * np.abs(means).max()
+            return column not in table.numeric or bool(differ)
+    return False

@@ -57,6 +57,16 @@ def split(rows: Rows, table: Table, columns: Sequence[int]) -> Iterator[Series]:
     yield Series(rows, {})
 
 
+def mixture_warnings(values: Floats) -> list[str]:
+    """Rows that are far more like the one before the last come from two sensors by turns."""
+    some = values[:_SAMPLE_ROWS, :3]
+    if len(some) < 2 * _FEWEST_ROWS:
+        return []
+    near, far = (np.abs(some[lag:] - some[:-lag]).mean() for lag in (1, 2))
+    warning = "the rows alternate between two signals. If so, add a column that says whose each is"
+    return [warning] if near > 2 * far else []
+
+
 def _separates(rows: Rows, words: Words, table: Table, column: int) -> bool:
     counts, name = np.bincount(words.codes), table.names[column]
     if name.matches(PERSON):

@@ -188,7 +188,7 @@ class Source:
 
     def _child(self, name: str) -> "Source":
         limits = self.limits if self.zip_depth else replace(self.limits, sizes={})
-        label = os.path.normpath(f"{self.label}/{name}")
+        label = os.path.normpath(f"{self.label}/{name.removesuffix('.csv' * self.in_workbook)}")
         return replace(
             self, path=self.path / name, name=name, label=label, limits=limits, holder=self
         )

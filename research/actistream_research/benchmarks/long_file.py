@@ -81,9 +81,9 @@ CASES: dict[str, Callable[[Path], Path]] = {
 }
 
 
-def measure(command: str, path: Path) -> tuple[int, float, float]:
+def measure(command: str, path: Path, *flags: str) -> tuple[int, float, float]:
     """The exit status, CPU seconds and peak resident MB."""
-    child = subprocess.Popen([ACTISTREAM, command, path, "--json"], stdout=subprocess.DEVNULL)
+    child = subprocess.Popen([ACTISTREAM, command, path, *flags], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     return os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, peak_mb
@@ -94,7 +94,7 @@ def day(name: str) -> None:
         path = CASES[name](Path(folder))
         size_mb = sum(file.stat().st_size for file in Path(folder).iterdir()) / 1e6
         for command in ("inspect", "analyze"):
-            status, cpu_s, peak_mb = measure(command, path)
+            status, cpu_s, peak_mb = measure(command, path, "--json")
             if status:
                 sys.exit(f"{command} failed on {name}")
             print(f"{name}, {size_mb:.0f} MB: {command} {cpu_s:.1f} s of CPU, {peak_mb:.0f} MB")

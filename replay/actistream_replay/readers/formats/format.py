@@ -24,6 +24,10 @@ class Candidate:
         return open_table(self.source, self.options)
 
 
+def _size_of_files(folder: Source) -> int:
+    return sum(file.size for file in folder.children if not file.is_folder)
+
+
 class Format(NamedTuple):
     """How an app's files are recognised and read.
 
@@ -39,9 +43,7 @@ class Format(NamedTuple):
     read: Callable[[Candidate], Iterable[Recording]]
     claims_folder: Callable[[Candidate], bool] = lambda folder: False
     owns: Callable[[Source], bool] = lambda child: child.name == "meta"
-    size_bytes: Callable[[Source], int] = lambda folder: sum(
-        file.size for file in folder.children if not file.is_folder
-    )
+    size_bytes: Callable[[Source], int] = _size_of_files
 
 
 def reader(known: Known, **defaults: object) -> Callable[[Candidate], Iterable[Recording]]:

@@ -59,10 +59,11 @@ def _e4_start_and_rate(table: Table) -> tuple[float, float] | None:
     """Empatica's E4 writes the start above each axis, in UTC, and below that the rate."""
     if len(table.header) != 3 or any(table.header) or len(table.head) < 3:
         return None
-    start, rate_hz = table.numbers(0)[:2].tolist()
-    start = start if np.isfinite(start) else Dates().read(table.head[0][:1])[0]
-    alike = len(set(table.head[0])) == len(set(table.head[1])) == 1
-    return (float(start), rate_hz) if alike and is_unix(np.array([start])) and rate_hz > 0 else None
+    starts, rates = np.sort([table.numbers(column)[:2] for column in range(3)], axis=0).T
+    starts = starts if np.isfinite(starts[0]) else Dates().read(table.head[0])
+    alike = starts[1] in starts[::2] and rates[1] in rates[::2]
+    sound = alike and is_unix(starts) and 0 < rates[1] < 1e4
+    return (float(starts[1]), float(rates[1])) if sound else None
 
 
 def _e4_file(folder: Candidate) -> Candidate | None:

@@ -61,5 +61,5 @@ def open_table(source: Source, options: ReadOptions) -> Table:
 
         table = DelimitedTable(text, options)
         if source.in_workbook:
-            table.kind, table.details = "spreadsheet", {"sheet": Path(source.label).stem}
+            table.kind, table.details = "spreadsheet", {"sheet": Path(source.label).name}
         return table
