@@ -59,7 +59,7 @@ def command(
                 warn(f"{recording.name}: {warning}")
             wearer.add(recording, results.activities)
             del recording, results  # A day's samples should not wait while the next is read.
-        wearer.finish()
+        wearer.finish(settings.routine_strategy)
         for warning in wearer.results.warnings:
             warn(warning)
         if not wearer.results.routines:

@@ -16,6 +16,7 @@ from actistream.records import Activity, Floats, Refusal, Routine, Stop, Tag
 from actistream.results import Results, collect
 from actistream.routines import Period, usual_day
 from actistream.routines.diary import end_at_long_gap
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream.stages.routine import RoutineStage
 from actistream.timeline import Timeline
 from actistream_cli.days.calendar import Calendar
@@ -60,11 +61,11 @@ class Wearer:
             if tag.level == "routine"
         ]
 
-    def finish(self) -> None:
+    def finish(self, strategy: str = DEFAULT_STRATEGY) -> None:
         self._warnings += self.calendar.doubts()
         tags = sorted(self._tags, key=lambda tag: tag.start)
         log: Iterable[Tag | Activity] = heapq.merge(tags, self._in_order(), key=lambda r: r.start)
-        stage = RoutineStage()
+        stage = RoutineStage(strategy)
         said = (result for record in chain(log, [Stop()]) for result in stage.process([record]))
         self.results = collect(result for result in said if isinstance(result, Routine | Refusal))
         self.results.warnings[:0] = self._warnings

@@ -10,9 +10,10 @@ def _settings(
     segmenter: str = Settings.segmenter,
     learner: str = DEFAULT_LEARNER,
     adapt: bool = Settings.adapt,
+    routine_strategy: str = Settings.routine_strategy,
 ) -> Settings:
     """On a command line, a learner can only be named."""
-    return Settings(model, segmenter, learner, adapt)
+    return Settings(model, segmenter, learner, adapt, routine_strategy)
 
 
 with_settings = option_group(
@@ -24,5 +25,6 @@ with_settings = option_group(
         "segmenter": "The segmenter's name. An unknown name lists them all.",
         "learner": "The learner that each wearer gets. An unknown name lists them all.",
         "adapt/--no-adapt": "Learn from confident predictions, without tags.",
+        "routine-strategy": "What names a routine: oo, sa-td, sa-tp or sa-td+tp.",
     },
 )

@@ -1,4 +1,4 @@
-"""One device's recent results and tags, joined by event time in bounded memory."""
+"""A stream's recent results and its device's tags, joined by event time in bounded memory."""
 
 import math
 from bisect import bisect_right
@@ -17,6 +17,7 @@ PATIENCE_S = 720.0
 
 _KEPT = 100  # Older results stay open too, while no tag has passed them, up to this many.
 _CONTEXT = 8
+_MARGIN_S = 5.0
 _ROUTINES_KEPT = 32
 _MAX_PAIRS = 200
 
@@ -24,11 +25,12 @@ _MAX_PAIRS = 200
 class TagJoin:
     """Scores are what is settled plus a fresh scoring of what is still open to tags.
 
-    That is why it makes no difference whether a tag or its result comes first.
+    That is why it makes no difference whether a tag or its result comes first. It holds one
+    stream's results. The device's `tags` serve all its streams.
     """
 
-    def __init__(self) -> None:
-        self.tags: dict[Level, Timeline] = {"activity": Timeline(), "routine": Timeline()}
+    def __init__(self, tags: dict[Level, Timeline]) -> None:
+        self.tags = tags
         self.runs = Runs()
         self.settled_until = -math.inf
         self._segments: list[Span] = []
@@ -48,15 +50,15 @@ class TagJoin:
         if len(self._routines) > _ROUTINES_KEPT:
             self.tags["routine"].forget_before(self._settle_routines(1))
 
-    def sheet(self, now: float, until: float) -> Tallies:
+    def totals(self, now: float, until: float) -> Tallies:
         """The totals up to `until`, where the signal has reached `now`."""
-        sheet = self._settled + self._score(now, until)
+        totals = self._settled + self._score(now, until)
         if self._routines:
-            sheet += self._score_routines(self._routines)
-        return sheet
+            totals += self._score_routines(self._routines)
+        return totals
 
-    def settle_old(self, now: float) -> None:
-        """Settle and forget what no tag is expected for any more."""
+    def settle_old(self, now: float, *, earliest: bool) -> None:
+        """Settle what no tag is expected for any more. The `earliest` stream forgets the tags."""
         horizon = min(now - PATIENCE_S, max(self._tagged_until(now), self._crowded_until()))
         if horizon <= self.settled_until:
             return
@@ -64,8 +66,18 @@ class TagJoin:
         self._segments = self._segments[max(_ended_by(self._segments, horizon) - _CONTEXT, 0) :]
         self.runs.closed = self.runs.closed[_ended_by(self.runs.closed, horizon) :]
         tags = tagged_spans(self.tags["activity"], now)
-        if (old := _ended_by(tags, horizon) - _CONTEXT) > 0:
+        if earliest and (old := _ended_by(tags, horizon) - _CONTEXT) > 0:
             self.tags["activity"].forget_before(tags[old].start)
+
+    def keep_to_own_time(self) -> None:
+        """Leave the tags from before this stream's results to the device's other streams."""
+        if spans := self.runs.spans():
+            self.settled_until = max(self.settled_until, spans[0].start - _MARGIN_S)
+
+    def take_in(self, totals: Tallies) -> None:
+        """Add the totals of a stream that is over."""
+        self._settled += totals
+        self._settled.keep_largest_pairs(_MAX_PAIRS)
 
     def start_over(self, now: float) -> None:
         """Settle all activities, as the clock has gone back and their times will come again."""
@@ -74,7 +86,6 @@ class TagJoin:
 
     def snapshot(self) -> State:
         return {
-            "tags": {level: timeline.snapshot() for level, timeline in self.tags.items()},
             "runs": self.runs.snapshot(),
             "settled_until": self.settled_until,
             "segments": list(self._segments),
@@ -83,8 +94,6 @@ class TagJoin:
         }
 
     def restore(self, state: State) -> None:
-        for level, timeline in self.tags.items():
-            timeline.restore(state["tags"][level])
         self.runs.restore(state["runs"])
         self.settled_until = state["settled_until"]
         self._segments = [Span(*fields) for fields in state["segments"]]

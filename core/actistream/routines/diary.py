@@ -4,10 +4,13 @@ import math
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from actistream.records import Tag
+from actistream.routines.neighbours import PIECES, Guess, Stretch
 from actistream.routines.track import LONG_GAP_S, SLOT_S, Track
+from actistream.routines.two_tier import TwoTier
 from actistream.state import State
 from actistream.timeline import Timeline
 
@@ -17,6 +20,8 @@ LONGEST_S = 12 * 3600.0
 MAX_NAMES = 64
 MAX_EXAMPLES = 200
 MAX_EXAMPLE_BYTES = 96 * 1024
+_PIECE_S = 1800.0
+_LEAST_CONFIDENCE = 0.01
 
 
 class Example(NamedTuple):
@@ -26,6 +31,14 @@ class Example(NamedTuple):
     sequence: bytes
     time: float
     place: str | None
+
+    def pieces(self) -> Iterator[Stretch]:
+        """About half an hour each, so that a long routine speaks for all its times of day."""
+        length = len(self.sequence)
+        count = max(round(length * SLOT_S / _PIECE_S), 1)
+        for first, last in pairwise(length * n // count for n in range(count + 1)):
+            middle = self.time + (first + last - length) / 2 * SLOT_S
+            yield Stretch(self.sequence[first:last], middle, self.place)
 
 
 def end_at_long_gap(tags: Timeline, heard_until: float, resumed: float) -> None:
@@ -56,14 +69,16 @@ class Diary:
         self._timeline.add(tag)
         return None
 
-    def examples(self, before: float) -> list[Example]:
-        """What is known from the tags that were over by the time `before`."""
-        return [*self._archive, *self._join(math.inf, self._track.slot(before))]
-
-    def place(self, time: float) -> str | None:
-        """Where the tag in force at `time` says that the wearer was."""
-        tag = self._timeline.at(time)
-        return tag.place if tag else None
+    def guess(self, sequence: bytes, start: float, end: float, strategy: str) -> Guess | None:
+        """Name a stretch from the tags that were over by its start, and its own tag's place."""
+        examples = [*self._archive, *self._join(math.inf, self._track.slot(start))]
+        pieces = [(piece, example.name) for example in examples for piece in example.pieces()]
+        if not pieces:
+            return None
+        tag = self._timeline.at(middle := (start + end) / 2)
+        model = TwoTier([p for p, _ in pieces], [name for _, name in pieces], strategy, PIECES)
+        guess = model.predict(Stretch(sequence, middle, tag.place if tag else None))
+        return guess if guess and guess.confidence >= _LEAST_CONFIDENCE else None
 
     def archive(self, until: float) -> None:
         """Keep the examples of the tags that start before `until`, as the track will drop them."""

@@ -26,14 +26,18 @@ class Pattern(NamedTuple):
     labels: tuple[Hashable, ...]
 
 
+def check_strategy(strategy: str) -> None:
+    if strategy not in STRATEGIES:
+        raise InputError(f"there is no strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
+
+
 def count_patterns(labels: Labels, strategy: str, lengths: range) -> dict[Pattern, int]:
     """How often each pattern occurs, overlaps included.
 
     >>> count_patterns("ttwwt", "sa-tp", range(3, 4))[Pattern("tp", ("t", "w", "t"))]
     1
     """
-    if strategy not in STRATEGIES:
-        raise InputError(f"there is no strategy {strategy!r}; choose from {', '.join(STRATEGIES)}")
+    check_strategy(strategy)
     counts = {Pattern("oo", (label,)): count for label, count in Counter(labels).items()}
     for kind in STRATEGIES[strategy]:
         view = list(labels) if kind == "td" else [label for label, _ in groupby(labels)]

@@ -25,11 +25,12 @@ class Track:
     """Slots of `SLOT_S` seconds, SAMMPLE's frames, each with its most frequent activity.
 
     Slots are numbered from the first activity. A slot holds an activity's symbol, which stays
-    the same for the wearer's life, or a blank where there was no signal.
+    the same for the wearer's life, or a blank where there was no signal. A track has the symbols
+    of the one that it is `beside`.
     """
 
-    def __init__(self) -> None:
-        self._activities: list[str] = []
+    def __init__(self, beside: "Track | None" = None) -> None:
+        self._activities: list[str] = beside._activities if beside else []
         self.restart(0.0)
 
     def restart(self, origin: float) -> None:
@@ -70,6 +71,13 @@ class Track:
             self._symbols += self._symbol(winner) * max(1, self.slot(until) - self.end)
             self._votes, self._voting_ends = [], -math.inf
 
+    def fill_in(self, other: "Track", start: float, end: float) -> None:
+        """Take another track's symbols between two times, for the slots here that are blank."""
+        symbols = other._slice(other.slot(start), other.slot(end))
+        for at, symbol in enumerate(symbols, self.slot(start) - self._first):
+            if 0 <= at < len(self._symbols) and not self._symbols[at]:
+                self._symbols[at] = symbol
+
     def sequence(self, first: int, last: int) -> bytes:
         """The symbols of the slots from `first` up to `last`, without blanks."""
         return self._slice(first, last).replace(_BLANK, b"")
@@ -109,7 +117,7 @@ class Track:
         }
 
     def restore(self, state: State) -> None:
-        self._activities = list(state["activities"])
+        self._activities[:] = state["activities"]
         self._origin, self._first = state["origin"], state["first"]
         self._symbols = bytearray(zlib.decompress(state["symbols"]))
         self._votes, self._voting_ends = list(state["votes"]), state["voting_ends"]

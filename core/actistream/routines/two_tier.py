@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from actistream.records import Floats
-from actistream.routines.neighbours import Guess, Neighbours, Stretch, check_examples
+from actistream.routines.neighbours import (
+    WHOLE,
+    Guess,
+    Neighbours,
+    Stretch,
+    Weights,
+    check_examples,
+)
 from actistream.routines.patterns import (
     MAX_LENGTH,
     MIN_SUPPORT,
@@ -36,7 +43,11 @@ class TwoTier:
     """
 
     def __init__(
-        self, stretches: Sequence[Stretch], names: Sequence[str], strategy: str = DEFAULT_STRATEGY
+        self,
+        stretches: Sequence[Stretch],
+        names: Sequence[str],
+        strategy: str = DEFAULT_STRATEGY,
+        weights: Weights = WHOLE,
     ) -> None:
         check_examples(stretches, names)
         self._strategy = strategy
@@ -45,7 +56,7 @@ class TwoTier:
         self._singles = [n for n, pattern in enumerate(self._patterns) if pattern.kind == "oo"]
         signatures = self._signatures(counts, stretches)
         self._mixes = signatures[:, self._singles]
-        self._neighbours = Neighbours(stretches, names, signatures)
+        self._neighbours = Neighbours(stretches, names, signatures, weights)
 
     def predict(self, stretch: Stretch) -> Guess | None:
         """The likeliest name, or None if no example has a mix of activities at all like this."""

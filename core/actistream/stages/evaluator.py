@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import TypeVar
 
 from actistream.evaluation import Tallies
-from actistream.evaluation.join import TagJoin
+from actistream.evaluation.join import PATIENCE_S, TagJoin
 from actistream.records import (
     Activity,
     End,
     Episode,
+    Level,
     Notice,
     Record,
     Refusal,
@@ -32,14 +36,36 @@ _UNDECIDED_S = 8.0  # A change this recent is not yet missed: its cut may be on 
 _TOO_LATE = Notice("late_tag", "a tag came over ten minutes late, so part of it was not scored")
 
 
+@dataclass(slots=True)
+class _Scoring:
+    """How far one stream's scoring has come. `idle` counts others' settlings since it ended."""
+
+    join: TagJoin
+    now: float = -math.inf
+    report_at: float = -math.inf
+    settle_at: float = -math.inf
+    streaming: bool = False
+    idle: int | None = None
+
+    def totals(self) -> Tallies:
+        return self.join.totals(self.now, self.now - _UNDECIDED_S if self.streaming else math.inf)
+
+    def advance(self, time: float) -> None:
+        if time < self.now - 1:
+            self.join.start_over(self.now)
+            self.report_at = self.settle_at = -math.inf
+        self.now = time
+
+
 class Evaluator(Stage):
-    """Uses up tags and markers, and passes on every result."""
+    """Scores results against tags. It uses up tags and markers, and passes on every result."""
 
     def __init__(self) -> None:
-        self._join = TagJoin()
+        self._tags: dict[Level, Timeline] = {"activity": Timeline(), "routine": Timeline()}
+        self._streams: dict[int, _Scoring] = {}
+        self._switch(0)
         self._reported = Tallies()
-        self._now = self._report_at = self._settle_at = -math.inf
-        self._streaming = self._tagged = self._warned = False
+        self._tagged = self._warned = False
 
     def process(self, records: Sequence[Record]) -> list[Record]:
         out: list[Record] = []
@@ -50,89 +76,119 @@ class Evaluator(Stage):
             elif type(record) is Tag:
                 out += self._tag(record)
             elif type(record) is End:
-                self._join.runs.end_stretch(record.time)
-                self._now = record.time
+                self._current.join.runs.end_stretch(record.time)
+                self._current.now, self._current.idle = record.time, 0
                 self._settle_if_due()
+            elif type(record) is Switch:
+                self._switch(record.stream)
             elif type(record) is Stop:
-                self._streaming = False
+                for stream in self._streams.values():
+                    stream.streaming = False
                 out += self._report(final=record.reason == "finished")
-            elif type(record) is not Switch:
+            else:
                 out.append(record)
                 self._result(record)
         return out
 
     def snapshot(self) -> State:
         return {
-            "ledger": self._join.snapshot(),
+            "tags": {level: timeline.snapshot() for level, timeline in self._tags.items()},
+            "streams": [
+                [number, s.join.snapshot(), s.now, s.report_at, s.settle_at, s.streaming, s.idle]
+                for number, s in self._streams.items()
+            ],
+            "stream": self._stream,
             "reported": self._reported.snapshot(),
-            "times": [self._now, self._report_at, self._settle_at],
-            "flags": [self._streaming, self._tagged, self._warned],
+            "flags": [self._tagged, self._warned],
         }
 
     def restore(self, state: State) -> None:
-        self._join.restore(state["ledger"])
+        if join := state.get("ledger"):  # The first release had one stream.
+            only = [0, join, *state["times"], state["flags"][0]]
+            state = state | {"tags": join["tags"], "streams": [only], "stream": 0}
+        for level, timeline in self._tags.items():
+            timeline.restore(state["tags"][level])
+        self._streams = {}
+        for number, join, *progress in state["streams"]:
+            self._streams[number] = _Scoring(TagJoin(self._tags), *progress)
+            self._streams[number].join.restore(join)
+        self._switch(state["stream"])
         self._reported.restore(state["reported"])
-        self._now, self._report_at, self._settle_at = state["times"]
-        self._streaming, self._tagged, self._warned = state["flags"]
+        self._tagged, self._warned = state["flags"][-2:]
+
+    def _switch(self, number: int) -> None:
+        if number not in self._streams:
+            for other in self._streams.values():
+                other.join.keep_to_own_time()
+            self._streams[number] = _Scoring(TagJoin(self._tags))
+        self._stream, self._current = number, self._streams[number]
 
     def _activity(self, activity: Activity, out: list[Record]) -> None:
-        self._advance(activity.end)
-        self._join.runs.add(activity)
-        self._streaming = True
-        if self._now >= self._report_at:
-            self._report_at = self._now + REPORT_EVERY_S
+        stream = self._current
+        first = stream.now == -math.inf
+        stream.advance(activity.end)
+        stream.join.runs.add(activity)
+        if first and len(self._streams) > 1:
+            stream.join.keep_to_own_time()
+        stream.streaming, stream.idle = True, None
+        if stream.now >= stream.report_at:
+            stream.report_at = stream.now + REPORT_EVERY_S
             self._settle_if_due()
             out += self._report(final=False)
 
     def _result(self, record: Record) -> None:
         if type(record) is Episode:
             if record.cause != "change":
-                self._advance(record.end)
-            self._join.add_episode(record)
+                self._current.advance(record.end)
+            self._current.join.add_episode(record)
         elif type(record) is Routine:
-            self._join.add_routine(record)
-
-    def _advance(self, time: float) -> None:
-        if time < self._now - 1:
-            self._join.start_over(self._now)
-            self._report_at = self._settle_at = -math.inf
-        self._now = time
+            self._current.join.add_routine(record)
 
     def _tag(self, tag: Tag) -> list[Record]:
-        timeline = self._join.tags[tag.level]
-        if timeline.full:
+        timeline, streams = self._tags[tag.level], self._streams.values()
+        if timeline.full and not tag.deleted:
             reason = f"{Timeline.CAPACITY} of this device's tags are waiting to be scored"
             return [Refusal(tag, reason)]
-        late = tag.start < self._join.settled_until and timeline.at(tag.start) is None
+        late = tag.start < min(stream.join.settled_until for stream in streams)
+        late = late and timeline.at(tag.start) is None and not tag.deleted
         timeline.add(tag)
         self._tagged = True
-        out: list[Record] = [] if self._streaming else self._report(final=False)
+        streaming = any(stream.streaming for stream in streams)
+        out: list[Record] = [] if streaming else self._report(final=False)
         if late and tag.level == "activity" and not self._warned:
             self._warned = True
             out.append(_TOO_LATE)
         return out
 
     def _settle_if_due(self) -> None:
-        if self._now >= self._settle_at:
-            self._settle_at = self._now + _SETTLE_EVERY_S
-            self._join.settle_old(self._now)
+        current = self._current
+        if current.now < current.settle_at:
+            return
+        current.settle_at = current.now + _SETTLE_EVERY_S
+        for number, other in list(self._streams.items()):
+            if other is not current and other.idle is not None:
+                other.idle, other.streaming = other.idle + 1, False
+                if other.idle * _SETTLE_EVERY_S > PATIENCE_S:
+                    current.join.take_in(self._streams.pop(number).totals())
+        earliest = all(current.now <= stream.now for stream in self._streams.values())
+        current.join.settle_old(current.now, earliest=earliest)
 
     def _report(self, *, final: bool) -> list[Record]:
-        started = math.isfinite(self._now)
-        if not final and not (self._tagged and started):
+        if not (final or self._tagged):
             return []
-        until = self._now - _UNDECIDED_S if self._streaming else math.inf
-        before, sheet = self._reported, self._join.sheet(self._now, until)
-        if sheet == before and not final:
+        now = max(stream.now for stream in self._streams.values())
+        before = self._reported
+        totals = reduce(add, (stream.totals() for stream in self._streams.values()))
+        if not final and (totals == before or now == -math.inf):
             return []
-        self._reported = sheet
+        self._reported = totals
         return [
             Scores(
-                decided_at=self._now if started else 0.0,
-                tallies=sheet.tallies,
-                confusion=sheet.confusion,
-                tally_changes=_changes(before.tallies, sheet.tallies),
-                confusion_changes=_changes(before.confusion, sheet.confusion),
+                decided_at=now if now > -math.inf else 0.0,
+                tallies=totals.tallies,
+                confusion=totals.confusion,
+                tally_changes=_changes(before.tallies, totals.tallies),
+                confusion_changes=_changes(before.confusion, totals.confusion),
                 final=final,
             )
         ]

@@ -10,6 +10,8 @@ from actistream.health.conditions import Needs
 from actistream.movement import METER
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.recognition.model import DEFAULT_MODEL
+from actistream.routines.patterns import check_strategy
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream.segmentation import DEFAULT_SEGMENTER, make_segmenter
 from actistream.stages.base import Stage
 from actistream.stages.classifier import Classifier
@@ -25,12 +27,22 @@ from actistream.table import Table
 
 @dataclass(frozen=True)
 class Settings:
-    """`model` is a starter's name or a path. `learner` may also be any river classifier."""
+    """What a pipeline runs with.
+
+    Args:
+        model: A starter model's name, or the path of a file made by `actistream train`.
+        segmenter: A segmenter's name, such as `swab` or `residual/pca+/adaptive`.
+        learner: The name of each wearer's learner, or any river classifier.
+        adapt: Whether to learn without tags.
+        routine_strategy: What SAMMPLE counts to name a routine: `oo`, `sa-td`, `sa-tp` or
+            `sa-td+tp`.
+    """
 
     model: str = DEFAULT_MODEL
     segmenter: str = DEFAULT_SEGMENTER
     learner: str | RiverClassifier = DEFAULT_LEARNER
     adapt: bool = True
+    routine_strategy: str = DEFAULT_STRATEGY
 
 
 class StageFactory:
@@ -40,6 +52,7 @@ class StageFactory:
     """
 
     def __init__(self, settings: Settings, tapped: Collection[Tapped] = ()) -> None:
+        check_strategy(settings.routine_strategy)
         self.tapped = frozenset(tapped)
         segmenter = make_segmenter(settings.segmenter)
         recognition = load_recognition(settings.model, settings.learner, settings.adapt)
@@ -53,7 +66,7 @@ class StageFactory:
             "tap": lambda: Tap(tapped, recognition.framing.features.names),
             "classifier": lambda: Classifier(recognition),
             "movement": lambda: MovementStage(meters),
-            "routine": RoutineStage,
+            "routine": lambda: RoutineStage(settings.routine_strategy),
             "evaluator": Evaluator,
         }
         if not tapped:

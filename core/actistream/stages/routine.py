@@ -3,17 +3,15 @@
 import math
 from collections.abc import Sequence
 
-from actistream.records import Activity, End, Record, Refusal, Routine, Stop, Tag
-from actistream.routines.boundaries import SHORTEST_MIN, WINDOW_MIN, find_boundaries
-from actistream.routines.diary import LONGEST_S, Diary
-from actistream.routines.neighbours import Guess, Stretch
-from actistream.routines.track import LONG_GAP_S, SLOT_S, SLOTS_PER_MINUTE, Track
-from actistream.routines.two_tier import TwoTier
+from actistream.records import Activity, End, Record, Refusal, Routine, Stop, Switch, Tag
+from actistream.routines.boundaries import SHORTEST_MIN
+from actistream.routines.diary import Diary
+from actistream.routines.finder import RoutineFinder
+from actistream.routines.track import LONG_GAP_S, Track
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream.stages.base import Stage
 from actistream.state import State
 
-_SEARCH_EVERY = 3 * SLOTS_PER_MINUTE
-_LEAST_CONFIDENCE = 0.01
 _HISTORY_S = 24 * 3600.0
 _FORGET_EVERY_S = 3600.0
 
@@ -23,32 +21,36 @@ class RoutineStage(Stage):
 
     A routine ends at a boundary found by IGTS, at a long gap, when the clock goes back, when the
     recording finishes, or when the phone falls silent after it has lasted some minutes. It is
-    named only from tags that were over before it began, so its own tag can score it fairly.
+    named by SAMMPLE's `strategy`, only from tags that were over before it began, so its own tag can
+    score it fairly.
+
+    The diary reads the track of the lead: the stream that is furthest in time. A backlog has a
+    finder of its own, whose routines then fill the lead's blanks.
     """
 
-    def __init__(self) -> None:
-        self._track = Track()
-        self._diary = Diary(self._track)
-        self._start: float | None = None  # of the open routine
-        self._newest = -math.inf  # the newest frame's start
-        self._heard_until = -math.inf
+    def __init__(self, strategy: str = DEFAULT_STRATEGY) -> None:
+        self._strategy = strategy
+        self._lead = RoutineFinder(Track())
+        self._diary = Diary(self._lead.track)
+        self._finders = {0: self._lead}  # By stream.
+        self._ended: dict[int, float] = {}  # Where the lead was when a stream's signal ended.
+        self._stream = 0
+        self._may_turn_back = False
         self._decided_at = 0.0
-        self._search_at = 0
         self._forget_at = -math.inf
 
     def process(self, records: Sequence[Record]) -> list[Record]:
         out: list[Record] = []
         for record in records:
-            if isinstance(record, Activity):
+            if type(record) is Activity:
                 self._hear(record, out)
-            elif isinstance(record, End):
-                self._decided_at = record.decided_at
-                if record.reason == "clock_jump":
-                    self._close(out)
-            elif isinstance(record, Stop):
-                if record.reason == "finished" or self._lasted_s() >= SHORTEST_MIN * 60:
-                    self._close(out)
-            elif isinstance(record, Tag) and record.level == "routine":
+            elif type(record) is Switch:
+                self._stream = record.stream
+            elif type(record) is End:
+                self._end(record, out)
+            elif type(record) is Stop:
+                self._stop(record, out)
+            elif type(record) is Tag and record.level == "routine":
                 objection = self._diary.add(record)
                 if objection and record.teach:
                     out.append(Refusal(record, objection))
@@ -56,89 +58,106 @@ class RoutineStage(Stage):
         return out
 
     def snapshot(self) -> State:
+        finders = self._finders.items()
         return {
-            "track": self._track.snapshot(),
+            **self._lead.snapshot(),
             "diary": self._diary.snapshot(),
-            "start": self._start,
-            "newest": self._newest,
-            "heard_until": self._heard_until,
             "decided_at": self._decided_at,
-            "search_at": self._search_at,
             "forget_at": self._forget_at,
+            "finders": [(n, None if f is self._lead else f.snapshot()) for n, f in finders],
+            "ended": list(self._ended.items()),
+            "stream": self._stream,
+            "may_turn_back": self._may_turn_back,
         }
 
     def restore(self, state: State) -> None:
-        self._track.restore(state["track"])
+        self._finders = {
+            number: self._backlog(stored) if stored else self._lead
+            for number, stored in state.get("finders", [(0, None)])
+        }
+        self._lead.restore(state)
         self._diary.restore(state["diary"])
-        self._start, self._newest = state["start"], state["newest"]
-        self._heard_until, self._decided_at = state["heard_until"], state["decided_at"]
-        self._search_at, self._forget_at = state["search_at"], state["forget_at"]
+        self._decided_at, self._forget_at = state["decided_at"], state["forget_at"]
+        self._ended, self._stream = dict(state.get("ended", ())), state.get("stream", 0)
+        self._may_turn_back = state.get("may_turn_back", False)
 
     def _hear(self, activity: Activity, out: list[Record]) -> None:
         self._decided_at = activity.decided_at
-        if not self._newest <= activity.start < self._heard_until + LONG_GAP_S:
-            self._close(out)
-        if self._start is None:
-            self._start = self._open(activity.start)
-        if self._track.add(activity, self._heard_until) and self._track.end >= self._search_at:
-            self._cut(out, final=False)
-            self._forget(activity.start)
-        self._newest, self._heard_until = activity.start, activity.end
+        finder = self._finders.get(self._stream)
+        if not (finder and finder.is_carried_on(activity.start)) or self._may_turn_back:
+            finder = self._finder_from(activity.start, out)
+        if self._ended:
+            self._ended.pop(self._stream, None)
+        if finder.add(activity):
+            self._search(finder, out, final=False)
+            if finder is self._lead:
+                self._forget(activity.start)
+                since = activity.start - LONG_GAP_S
+                for stream in [stream for stream, at in self._ended.items() if at < since]:
+                    self._release(stream, out)
 
-    def _lasted_s(self) -> float:
-        return 0.0 if self._start is None else self._heard_until - self._start
+    def _finder_from(self, start: float, out: list[Record]) -> RoutineFinder:
+        """The current stream's finder, with a routine open that a frame at `start` carries on."""
+        lead, leads = self._lead, start >= self._lead.newest or self._may_turn_back
+        self._may_turn_back = False
+        self._release(self._stream, out)
+        holder = next((stream for stream, f in self._finders.items() if f is lead), None)
+        if leads and holder in self._ended:
+            self._release(holder, out)
+        elif leads and holder is not None:  # It was a backlog, and takes its routine along.
+            self._finders[holder], lead.start = self._backlog(lead.snapshot()), None
+        finder = self._finders[self._stream] = lead if leads else self._backlog()
+        if not finder.is_carried_on(start):
+            self._search(finder, out, final=True)
+            if leads and start < lead.newest:
+                self._diary.turn_back(lead.heard_until)
+                self._forget_at = -math.inf
+            finder.open(start)
+            if leads:
+                self._forget(start)
+        return finder
 
-    def _open(self, start: float) -> float:
-        """Get ready for a routine that follows none directly."""
-        if start < self._newest:
-            self._diary.turn_back(self._heard_until)
-            self._forget_at = -math.inf
-        if start < self._newest or self._newest == -math.inf:
-            self._track.restart(start)
-        self._forget(start)
-        self._search_at = self._track.slot(start) + _SEARCH_EVERY
-        return start
+    def _backlog(self, state: State | None = None) -> RoutineFinder:
+        finder = RoutineFinder(Track(beside=self._lead.track))
+        if state:
+            finder.restore(state)
+        return finder
 
-    def _close(self, out: list[Record]) -> None:
-        if self._start is not None:
-            self._track.settle(self._heard_until)
-            self._cut(out, final=True)
-            self._emit(self._heard_until, out)
-            self._start = None
+    def _release(self, stream: int, out: list[Record]) -> None:
+        """Part a stream from its finder. Only the lead's routine can be carried on by another."""
+        self._ended.pop(stream, None)
+        if (finder := self._finders.pop(stream, self._lead)) is not self._lead:
+            self._search(finder, out, final=True)
 
-    def _cut(self, out: list[Record], *, final: bool) -> None:
-        assert self._start is not None
-        track = self._track
-        first = track.slot(self._start)
-        too_old = max(0, (track.end - first) // SLOTS_PER_MINUTE - WINDOW_MIN)
-        first += too_old * SLOTS_PER_MINUTE
-        for minute in find_boundaries(track.minutes(first, track.end), final=final):
-            self._emit(track.time(first + minute * SLOTS_PER_MINUTE), out)
-        if not final and track.time(track.end) - self._start >= LONGEST_S - _SEARCH_EVERY * SLOT_S:
-            self._emit(track.time(track.end), out)
-        self._search_at = track.end + _SEARCH_EVERY
+    def _end(self, end: End, out: list[Record]) -> None:
+        self._decided_at = end.decided_at
+        if finder := self._finders.get(self._stream):
+            self._ended[self._stream] = self._lead.newest
+            if end.reason == "clock_jump":
+                self._search(finder, out, final=True)
+                self._may_turn_back |= finder is self._lead
 
-    def _emit(self, end: float, out: list[Record]) -> None:
-        assert self._start is not None
-        start, track = self._start, self._track
-        first = track.slot(start)
-        sequence = track.sequence(first, max(track.slot(end), first + 1))
-        middle = (start + end) / 2
-        guess = self._guess(Stretch(sequence, middle, self._diary.place(middle)), start)
-        name, confidence = guess or (None, None)
-        out.append(Routine(start, end, self._decided_at, name, confidence, track.mix(sequence)))
-        self._start = end
+    def _stop(self, stop: Stop, out: list[Record]) -> None:
+        for stream in list(self._finders):
+            self._release(stream, out)
+        if stop.reason == "finished" or self._lead.lasted_s >= SHORTEST_MIN * 60:
+            self._search(self._lead, out, final=True)
+        self._may_turn_back |= stop.reason == "finished"
 
-    def _guess(self, stretch: Stretch, start: float) -> Guess | None:
-        examples = self._diary.examples(before=start)
-        if not examples:
-            return None
-        stretches = [Stretch(sequence, time, place) for _, sequence, time, place in examples]
-        guess = TwoTier(stretches, [example.name for example in examples]).predict(stretch)
-        return guess if guess and guess.confidence >= _LEAST_CONFIDENCE else None
+    def _search(self, finder: RoutineFinder, out: list[Record], *, final: bool) -> None:
+        for start, end, sequence in finder.search(final=final):
+            guess = self._diary.guess(sequence, start, end, self._strategy)
+            name, confidence = guess or (None, None)
+            decided_at = max(self._decided_at, end)
+            out.append(
+                Routine(start, end, decided_at, name, confidence, finder.track.mix(sequence))
+            )
+            if finder is not self._lead:
+                self._lead.track.fill_in(finder.track, start, end)
+                finder.track.forget_before(finder.track.slot(end))
 
     def _forget(self, now: float) -> None:
         if now >= self._forget_at:
             self._diary.archive(now - _HISTORY_S)
-            self._track.forget_before(self._track.slot(now - _HISTORY_S))
+            self._lead.track.forget_before(self._lead.track.slot(now - _HISTORY_S))
             self._forget_at = now + _FORGET_EVERY_S

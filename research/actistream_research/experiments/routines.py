@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream_research.experiments.routines_boundaries import (
     boundary_tallies,
     live_accuracy,
@@ -26,11 +27,11 @@ class Outcome(NamedTuple):
     boundaries: dict[str, Counter[str]]
 
 
-def outcome_of(days: Days) -> Outcome | None:
+def outcome_of(days: Days, strategy: str = DEFAULT_STRATEGY) -> Outcome | None:
     """None for a person who has too few days to hold one out."""
     if not (accuracy := naming_accuracy(days)):
         return None
-    person, routines = days.person, live_routines(days)
+    person, routines = days.person, live_routines(days, strategy)
     right = (days.predicted == person.activity)[person.activity != ""]
     return Outcome(
         person.name,
@@ -50,12 +51,13 @@ def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     return {
         "first_tier_accuracy": fmean(first_tier) if first_tier else None,
         "accuracy": {
-            context: {v: _against_one_tier([o.accuracy[context] for o in outcomes], v) for v in row}
+            context: {v: _gain([o.accuracy[context] for o in outcomes], v, "one tier") for v in row}
             for context, row in first.accuracy.items()
         },
         "live_accuracy": {
             key: fmean(o.live_accuracy[key] for o in outcomes) for key in first.live_accuracy
         },
+        "live_gain": _gain([o.live_accuracy for o in outcomes], "live", "majority"),
         "boundaries": {
             method: _boundary_figures(sum((o.boundaries[method] for o in outcomes), Counter()))
             for method in first.boundaries
@@ -63,8 +65,8 @@ def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     }
 
 
-def _against_one_tier(people: list[dict[str, float]], variant: str) -> dict[str, float]:
-    gains = [accuracy[variant] - accuracy["one tier"] for accuracy in people]
+def _gain(people: list[dict[str, float]], variant: str, baseline: str) -> dict[str, float]:
+    gains = [accuracy[variant] - accuracy[baseline] for accuracy in people]
     return {
         "mean": fmean(accuracy[variant] for accuracy in people),
         "gain": fmean(gains),

@@ -11,6 +11,7 @@ from actistream.evaluation.spans import Span
 from actistream.records import Activity, Floats, Record, Routine, Stop
 from actistream.routines.boundaries import SHORTEST_MIN
 from actistream.routines.track import LONG_GAP_S
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream.segmentation.igts import igts
 from actistream.stages.routine import RoutineStage
 from actistream_research.experiments.routines_days import MINUTE_S, Days
@@ -19,7 +20,7 @@ TOLERANCE_S = 5 * MINUTE_S
 _TRANSITIONS_A_DAY = (5, 40)
 
 
-def live_routines(days: Days) -> list[Routine]:
+def live_routines(days: Days, strategy: str = DEFAULT_STRATEGY) -> list[Routine]:
     """What the routine stage says of the minutes in order, with each tag given at its start."""
     starts = days.person.time
     ends = np.minimum(np.append(starts[1:], np.inf), starts + 1.5 * MINUTE_S)
@@ -28,7 +29,7 @@ def live_routines(days: Days) -> list[Routine]:
     for row, (start, end) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
         log += [tags[row]] if row in tags else []
         log.append(Activity(start, end, end, str(days.predicted[row]), 1.0))
-    return [r for r in RoutineStage().process([*log, Stop()]) if isinstance(r, Routine)]
+    return [r for r in RoutineStage(strategy).process([*log, Stop()]) if isinstance(r, Routine)]
 
 
 def live_accuracy(days: Days, routines: Sequence[Routine]) -> dict[str, float]:

@@ -37,13 +37,13 @@ class Days(NamedTuple):
     instances: list[Instance]
 
 
-def days_of(people: Sequence[Person]) -> Iterator[Days]:
+def days_of(people: Sequence[Person], seed: int = 0) -> Iterator[Days]:
     """Each person's micro-activities come from a forest that was trained on other people."""
     if len(people) < 2:
         raise InputError("it takes two people or more: others must teach the micro-activities")
     groups = min(_GROUPS, len(people))
     forests = [
-        _fit_first_tier([person for n, person in enumerate(people) if n % groups != group])
+        _fit_first_tier([person for n, person in enumerate(people) if n % groups != group], seed)
         for group in range(groups)
     ]
     for n, person in enumerate(people):
@@ -53,7 +53,9 @@ def days_of(people: Sequence[Person]) -> Iterator[Days]:
         yield Days(person, predicted, day, list(_instances(person)))
 
 
-def _fit_first_tier(people: Sequence[Person]) -> tuple[RandomForestClassifier, list[int]]:
+def _fit_first_tier(
+    people: Sequence[Person], seed: int
+) -> tuple[RandomForestClassifier, list[int]]:
     activities = np.concatenate([person.activity for person in people])
     rows = np.flatnonzero(activities != "")[::_EVERY_NTH_MINUTE]
     if not len(rows):
@@ -61,7 +63,7 @@ def _fit_first_tier(people: Sequence[Person]) -> tuple[RandomForestClassifier, l
     features = np.vstack([person.features for person in people])[rows]
     columns = select_features(features, activities[rows])
     forest = RandomForestClassifier(
-        30, min_samples_leaf=10, class_weight="balanced", random_state=0
+        30, min_samples_leaf=10, class_weight="balanced", random_state=seed
     )
     return forest.fit(features[:, columns], activities[rows]), columns
 

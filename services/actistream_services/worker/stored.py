@@ -33,6 +33,7 @@ class Provenance(NamedTuple):
         rest = {
             "learner": str(settings.learner),
             "adapt": str(settings.adapt),
+            "routine_strategy": settings.routine_strategy,
             "release": version("actistream"),
             "format": str(FORMAT),
             "publish": " ".join(sorted(factory.tapped)),

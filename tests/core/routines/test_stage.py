@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from actistream.records import Activity, End, Refusal, Routine, Scores, Stop, Tag
+from actistream.records import Activity, End, Refusal, Routine, Scores, Stop, Switch, Tag
 from actistream.routines import diary as limits
 from actistream.stages.evaluator import Evaluator
 from actistream.stages.routine import RoutineStage
@@ -99,6 +99,60 @@ def test_the_place_on_a_tag_narrows_the_names():
     log = sitting(0, "reading", "home", True) + sitting(1, "office work", "office", True)
     log += sitting(2, "?", "office", False) + sitting(3, "?", "home", False)
     assert names(routines_of(log), 2 * DAY) == ["office work", "reading"]
+
+
+@pytest.mark.parametrize(
+    ("strategy", "name"), [("oo", "pacing"), ("sa-td", "errand"), ("sa-tp", "errand")]
+)
+def test_patterns_tell_routines_of_the_same_mix_apart(strategy, name):
+    def bouts(day, bout_s):
+        labels = np.resize(np.repeat(["still", "walking"], bout_s), 1800).tolist()
+        return [Activity(t, t + 3, t + 4, a, 1.0) for t, a in enumerate(labels, int(day * DAY))]
+
+    log = [Tag(0, 1800, "errand", "routine", True), *bouts(0, 30)]
+    log += [Tag(DAY + HOUR, DAY + HOUR + 1800, "pacing", "routine", True), *bouts(25 / 24, 5)]
+    routines = routines_of(log + bouts(49 / 24, 30), RoutineStage(strategy))
+    assert names(routines, 2 * DAY) == [name]
+
+
+def in_turns(*streams):
+    """A minute of each stream in turn, and then their ends."""
+    log = []
+    for first in range(0, max(map(len, streams)), 60):
+        for number, stream in enumerate(streams):
+            log += [Switch(number), *stream[first : first + 60]]
+    for number, stream in enumerate(streams):
+        log += [Switch(number), End(stream[-1].end, stream[-1].end, "finished")]
+    return log
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["live first", "backlog first"])
+def test_a_backlog_in_turn_with_live_data_gives_the_routines_of_each(step):
+    streams = [frames(PLAN, 10 * DAY), frames(PLAN[::-1], 8 * DAY, seed=1)][::step]
+    apart = sorted(r[:2] for stream in streams for r in routines_of(stream))
+    assert sorted(r[:2] for r in routines_of(in_turns(*streams))) == apart
+
+
+def test_a_backlog_of_the_last_day_teaches_routines():
+    first, backlog = frames([("sleep", 1)]), frames(PLAN, HOUR)
+    log = [*first, *diary(PLAN, HOUR), *in_turns(frames([("sleep", 130)], 5 * HOUR), backlog)]
+    later = frames(PLAN[:3], DAY + HOUR, seed=1)
+    assert names(routines_of([*log, Stop("silence"), Switch(0), *later]), DAY) == NAMES[:3]
+
+
+def test_a_backlog_in_turn_with_live_data_is_scored_as_each_would_be():
+    def tags(start):
+        return [Tag(start + 600 * n, None, "walking" if n % 2 else "still") for n in range(13)]
+
+    def tallies(log):
+        return Evaluator().process([*log, Stop()])[-1].tallies
+
+    starts = 10 * DAY, 8 * DAY
+    streams = [frames(PLAN, start) for start in starts]
+    both = tallies([*tags(starts[0]), *tags(starts[1]), *in_turns(*streams)])
+    one = tallies([*tags(starts[0]), *in_turns(streams[0])])
+    assert one["tagged_s"] == pytest.approx(130 * MINUTE, abs=5)
+    assert both == pytest.approx({name: 2 * value for name, value in one.items()})
 
 
 def test_the_evaluator_scores_the_names_against_the_diary():
@@ -200,6 +254,7 @@ def wild_log(random):
             jump_s = random.choice([3, 500, 2 * HOUR, 2 * DAY, -30, -DAY]).item()
             log.append(End(time + 2, time + 3, "clock_jump" if jump_s < 0 else "gap"))
             log += [[], [Stop("silence")], [Stop()]][random.integers(3)]
+            log.append(Switch(int(random.integers(3))))
             time += jump_s
     return [*log, Stop()]
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from actistream.errors import InputError
+from actistream.routines.two_tier import DEFAULT_STRATEGY
 from actistream_cli.output.progress import with_progress
 from actistream_cli.output.tables import print_figures
 from actistream_replay.extrasensory import read_extrasensory
@@ -23,13 +24,15 @@ def command(
     skip_people: Annotated[
         int, typer.Option(min=0, help="Do not score this many of the first people.")
     ] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Of the first tier's forest.")] = 0,
+    routine_strategy: Annotated[str, typer.Option(help="The live stage's.")] = DEFAULT_STRATEGY,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
     """Name each person's routines on days held out, and find their boundaries."""
-    scored = list(days_of(read_extrasensory(folder)))[skip_people:]
+    scored = list(days_of(read_extrasensory(folder), seed))[skip_people:]
     outcomes = []
     for days in with_progress(scored, len(scored), "People"):
-        if outcome := outcome_of(days):
+        if outcome := outcome_of(days, routine_strategy):
             outcomes.append(outcome)
         else:
             warn(f"{days.person.name} is left out: routines are tagged on fewer than two days")
@@ -72,9 +75,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
     )
     if summary["first_tier_accuracy"] is not None:
         out.print(f"Micro-activities predicted rightly: {summary['first_tier_accuracy']:.1%}")
-    live = summary["live_accuracy"]
-    out.print(f"Tagged time named rightly, live: {live['live']:.1%}", end="")
-    out.print(f" (the longest name so far: {live['majority']:.1%})")
+    baseline = summary["live_accuracy"]["majority"]
+    out.print(f"Percent of tagged time named rightly, live: {_cell(**summary['live_gain'])}")
+    out.print(f"By always saying the longest name so far: {100 * baseline:.1f}")
 
 
 def _cell(mean: float, gain: float, standard_error: float) -> str:
