@@ -31,6 +31,11 @@ class Recognizer(ABC):
     `Notice` or `Refusal`. How the frames fall into calls changes nothing.
     """
 
+    @property
+    def unfamiliar(self) -> bool:
+        """Whether the notice `UNFAMILIAR` is active."""
+        return False
+
     @classmethod
     def prepare(cls, recognizers: Sequence[Self], frames: Sequence[Frames]) -> Sequence[Any]:
         """Do what can be done for many wearers at once. Each item goes to that wearer's `push`."""

@@ -113,6 +113,10 @@ class Wearer(Recognizer):
         self._places: Ints | None = None  # None whenever a rare record may have changed them,
         self._idle = True  # and this with them.
 
+    @property
+    def unfamiliar(self) -> bool:
+        return bool(self._status["unfamiliar"])
+
     @classmethod
     def prepare(cls, recognizers: Sequence[Self], frames: Sequence[Frames]) -> Sequence[Any]:
         places = [

@@ -4,9 +4,20 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 from actistream.errors import StateError
-from actistream.recognition.base import Recognition
+from actistream.recognition.base import UNFAMILIAR, Recognition
 from actistream.recognition.migration import FORMAT, upgraded
-from actistream.records import Activity, End, Frames, Record, Result, Segment, Signal, Switch, Tag
+from actistream.records import (
+    Activity,
+    End,
+    Frames,
+    Health,
+    Record,
+    Result,
+    Segment,
+    Signal,
+    Switch,
+    Tag,
+)
 from actistream.stages.base import BatchedStage
 from actistream.stages.vote import SegmentVote
 from actistream.state import State
@@ -22,7 +33,7 @@ class Classifier(BatchedStage):
     """
 
     batched = (Frames,)
-    handled = (Signal, Segment, Switch, End, Tag)
+    handled = (Signal, Segment, Switch, End, Tag, Health)
 
     def __init__(self, recognition: Recognition) -> None:
         self._recognition = recognition
@@ -39,7 +50,7 @@ class Classifier(BatchedStage):
     def finish(self, record: Frames, computed: Any) -> Sequence[Record]:
         return self._noted(self._recognizer.push(record, computed))
 
-    def handle(self, record: Signal | Segment | Switch | End | Tag) -> Sequence[Record]:
+    def handle(self, record: Signal | Segment | Switch | End | Tag | Health) -> Sequence[Record]:
         results: list[Result] = []
         if type(record) is Signal:
             self._recognizer.see(record)
@@ -53,6 +64,8 @@ class Classifier(BatchedStage):
             self._vote = self._votes[self._stream] = SegmentVote()
         elif type(record) is Tag and record.level == "activity":
             results = self._recognizer.teach(record)
+        elif type(record) is Health and self._recognizer.unfamiliar:
+            record = record._replace(notices=(*record.notices, UNFAMILIAR.code))
         return [*results, record]
 
     def snapshot(self) -> State:

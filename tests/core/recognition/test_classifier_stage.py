@@ -7,7 +7,7 @@ import pytest
 
 from actistream.recognition import load_recognition
 from actistream.recognition.model import load_model
-from actistream.records import Activity, End, Episode, Frames, Notice, Signal, Switch, Tag
+from actistream.records import Activity, End, Episode, Frames, Health, Notice, Signal, Switch, Tag
 from actistream.stages.classifier import Classifier
 from actistream.state import pack, unpack
 from support.recognition import Phone, bout
@@ -83,6 +83,7 @@ def test_an_unfamiliar_signal_is_noticed_once_and_again_when_it_clears(tmp_path)
     assert not of_kind(phone.send(*odd[:5], *usual[5:10]), Notice)
     [notice] = of_kind(phone.send(*odd[10:]), Notice)
     assert (notice.code, notice.active) == ("unfamiliar_signal", True)
+    assert phone.send(Health(45, 45, 50, 1, 0, ()))[0].notices == (notice.code,)
     cleared = phone.under(model="waist").send(*usual[45:])
     assert of_kind(cleared, Notice) == [notice._replace(active=False)]
 
