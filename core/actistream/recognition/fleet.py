@@ -67,6 +67,7 @@ def read_fleet(
     workspace: Floats32,
     gaits: Ints,
     gait_means: Floats32,
+    odds: Floats,
     novelty_limit: float,
     adapt: bool,
     arrays: WearerArrays,
@@ -99,7 +100,9 @@ def read_fleet(
                     features[n], probabilities, gaits, gait_means, offsets, memories[-1], evened
                 )
                 read_frame(network, evened, memory, workspace, probabilities, embedding)
-            joined = refine(arrays.clusters[places[n, _CLUSTERS]], place, probabilities, spare)
+            joined = refine(
+                arrays.clusters[places[n, _CLUSTERS]], place, odds, probabilities, spare
+            )
             status["accepted"] += joined
             status["unsure"] += not joined
 

@@ -12,8 +12,8 @@ from actistream.recognition.network import Bytes
 from actistream.records import Floats, Ints
 from actistream.state import State
 
-_CHANGE_PER_S = 0.55
-_LEAST_SHARE = 1e-3
+_CHANGE_PER_S = 0.25
+_LEAST_SHARE = 0.02
 _LEAST_MATCH = 0.03
 _UNSAID_MATCH = 0.5
 _REACH = 1.3  # How far a frame may lie from a name's examples and still have that name,

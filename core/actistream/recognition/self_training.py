@@ -15,12 +15,13 @@ from actistream.records import Floats, Floats32
 CLUSTERS = 32
 
 _FRAMES, _WORTH, _CENTRE = 0, 1, 2
-_JOIN = 1.5
-_REACH = 1.0
-_HALF_TRUST_FRAMES = 5.0
+_JOIN = 1.5  # Distances are mean squares, below 1 within one steady bout.
+_REACH = 0.6
+_HALF_TRUST_FRAMES = 2.0
 _REMEMBERED_FRAMES = 100.0
-_OWN_WEIGHT = 0.1
-_WORTH_KEPT = 0.9995
+_DOUBT = 0.1  # Weighs like this many clusters that have no opinion.
+_SAY = 1.3  # That of the clusters, where the frame's own is 1.
+_WORTH_KEPT = 0.9995  # At each frame. The cluster of least worth makes way for a new one.
 
 
 def clusters_shape(width: int, activities: int) -> tuple[int, int]:
@@ -29,46 +30,63 @@ def clusters_shape(width: int, activities: int) -> tuple[int, int]:
 
 
 @njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
-def refine(clusters: Floats32, embedding: Bytes, probabilities: Floats, spare: Floats) -> bool:
+def refine(
+    clusters: Floats32, embedding: Bytes, odds: Floats, probabilities: Floats, opinion: Floats
+) -> bool:
     """Refine a frame's probabilities in place, and learn from those that the network gave.
 
-    Returns whether the frame joined a cluster, rather than began one.
+    Args:
+        clusters: The wearer's, updated in place.
+        embedding: The frame's.
+        odds: The model's prior, which a product of two probabilities would count twice.
+        probabilities: The frame's.
+        opinion: Scratch space of the same length.
+
+    Returns:
+        Whether the frame joined a cluster, rather than began one.
     """
     width, activities = len(embedding), len(probabilities)
-    nearest, least, weakest = 0, np.inf, 0
-    spare[:] = _OWN_WEIGHT / activities
-    for index in range(len(clusters)):
-        cluster = clusters[index]
-        cluster[_WORTH] *= _WORTH_KEPT
-        if cluster[_WORTH] < clusters[weakest, _WORTH]:
-            weakest = index
-        if not cluster[_FRAMES]:
-            continue
-        square = np.float32(0)
-        for j in range(width):
-            square += (cluster[_CENTRE + j] - embedding[j]) ** 2
-        distance = square / (width * EMBEDDING_UNIT**2)
-        if distance < least:
-            nearest, least = index, distance
-        if distance < 6 * _REACH:
-            trust = cluster[_FRAMES] / (cluster[_FRAMES] + _HALF_TRUST_FRAMES)
-            weight = trust * np.exp(-distance / _REACH)
-            for k in range(activities):
-                spare[k] += weight * cluster[_CENTRE + width + k]
-    joined = least <= _JOIN
-    cluster = clusters[nearest if joined else weakest]
-    if not joined:
-        cluster[_FRAMES] = cluster[_WORTH] = 0
-    cluster[_FRAMES] = min(cluster[_FRAMES] + 1, _REMEMBERED_FRAMES)
-    cluster[_WORTH] = min(cluster[_WORTH] + 1, _REMEMBERED_FRAMES)
-    for j in range(width):
-        cluster[_CENTRE + j] += (embedding[j] - cluster[_CENTRE + j]) / cluster[_FRAMES]
-    total = 0.0
+    nearest, least, weakest, weights = 0, np.inf, 0, 0.0
     for k in range(activities):
-        place = _CENTRE + width + k
-        cluster[place] += (probabilities[k] - cluster[place]) / cluster[_FRAMES]
-        probabilities[k] *= spare[k]
+        opinion[k] = _DOUBT / activities
+    for n in range(len(clusters)):
+        clusters[n, _WORTH] *= _WORTH_KEPT
+        if clusters[n, _WORTH] < clusters[weakest, _WORTH]:
+            weakest = n
+        frames = clusters[n, _FRAMES]
+        if frames > 0:
+            square = np.float32(0)
+            for j in range(width):
+                square += (clusters[n, _CENTRE + j] - embedding[j]) ** 2
+            distance = square / (width * EMBEDDING_UNIT**2)
+            if distance < least:
+                nearest, least = n, distance
+            weight = frames / (frames + _HALF_TRUST_FRAMES) * np.exp(-distance / _REACH)
+            weights += weight
+            for k in range(activities):
+                opinion[k] += weight * clusters[n, _CENTRE + width + k] / np.sqrt(odds[k])
+
+    joined = least <= _JOIN
+    if not joined:
+        clusters[weakest, _FRAMES] = clusters[weakest, _WORTH] = 0
+    _add(clusters[nearest if joined else weakest], embedding, probabilities)
+
+    # Frames alike are no independent witnesses, so the root makes the product a geometric mean.
+    root, total = 1 / (1 + _SAY * weights / (weights + _DOUBT)), 0.0
+    for k in range(activities):
+        probabilities[k] = (probabilities[k] * opinion[k] ** _SAY) ** root
         total += probabilities[k]
     for k in range(activities):
         probabilities[k] /= total
     return joined
+
+
+@njit(cache=True, error_model="numpy")
+def _add(cluster: Floats32, embedding: Bytes, probabilities: Floats) -> None:
+    cluster[_FRAMES] = min(cluster[_FRAMES] + 1, _REMEMBERED_FRAMES)
+    cluster[_WORTH] = min(cluster[_WORTH] + 1, _REMEMBERED_FRAMES)
+    centre, means = cluster[_CENTRE:], cluster[_CENTRE + len(embedding) :]
+    for j in range(len(embedding)):
+        centre[j] += (embedding[j] - centre[j]) / cluster[_FRAMES]
+    for k in range(len(probabilities)):
+        means[k] += (probabilities[k] - means[k]) / cluster[_FRAMES]

@@ -81,6 +81,7 @@ class NetworkRecognition:
             self._workspace,
             model.gaits,
             model.gait_means,
+            getattr(model, "odds", np.ones(len(model.activities))),
             model.novelty_limit,
             self.adapt,
             WearerArrays(self.status.rows, clusters, offsets, memories, self.histories.rows),

@@ -127,6 +127,18 @@ def test_one_wrong_tag_in_ten_is_outvoted_in_the_wearers_own_words(phone):
     assert {activity: phone.name_for(activity) for activity in names} == names
 
 
+def test_mostly_wrong_tags_do_harm_until_they_are_deleted(phone):
+    tags = []
+    for name in ("sprint", "stroll", "sprint", "sprint"):
+        phone.do("walking", 30)
+        tags.append(lesson(phone.now - 30, phone.now, name))
+        phone.tag(tags[-1])
+    assert phone.do("walking", 30).count("sprint") > 20
+    for tag in tags:
+        phone.tag(tag._replace(deleted=tag.activity == "sprint"))
+    assert phone.name_for("walking") == "stroll"
+
+
 def test_a_tag_past_the_cap_on_names_is_refused_with_the_reason(phone):
     phone.do("still", 100)
     for number in range(MAX_ACTIVITIES):
