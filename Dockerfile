@@ -23,5 +23,5 @@ ENV PATH=/opt/actistream/bin:$PATH \
 USER 10001
 WORKDIR /data
 # Compile the kernels now, so that no container has to when it starts.
-RUN python -c "import actistream; actistream.analyze([[0, 0, 1]] * 999 + [[0, 1, 0]] * 999, rate_hz=50)"
+RUN python -c "from actistream_services.worker.warm_up import warm_up; warm_up()"
 CMD ["actistream", "--help"]

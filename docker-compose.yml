@@ -10,6 +10,7 @@ x-actistream: &actistream
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
+  logging: {driver: local} # which rotates
   environment: *environment
   depends_on:
     topics: {condition: service_completed_successfully}
@@ -65,10 +66,12 @@ services:
       <<: *checks
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:9464/healthz')"]
 
-  # Simulated phones. `docker compose up --scale replay=0` leaves them out.
+  # An hour of simulated phones, which is all that they add to the disk.
+  # `docker compose up --scale replay=0` leaves them out.
   replay:
     <<: *actistream
-    command: [actistream, replay, --loop, --devices=20]
+    command: [actistream, replay, --duration-s=3600, --devices=20]
+    restart: "no"
 
   gateway:
     <<: *actistream

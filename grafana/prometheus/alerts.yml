@@ -21,6 +21,12 @@ groups:
         annotations:
           summary: Kafka deleted input before it was read. The workers' logs say how much.
 
+      - alert: ActistreamTopicChanged
+        expr: sum by (job, fault) (increase(actistream_topic_faults_total[1h])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: Workers found the topics changed ({{ $labels.fault }}). See their logs.
+
       # A worker that is stuck learns of no new lag, but neither does it see its devices go silent.
       - alert: ActistreamStalled
         expr: >

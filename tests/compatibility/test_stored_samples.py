@@ -12,7 +12,7 @@ from actistream.records import Samples
 from actistream.results import collect
 from actistream.stages import Pipeline, Settings, StageFactory
 from actistream.state import unpack
-from actistream_schemas import RejectMessage
+from actistream_schemas import HealthMessage, NoticeMessage, RejectMessage
 from actistream_services.worker.decoding import decode_input
 from support.bookkeeping import Books
 from support.worker import MESSAGE_OF
@@ -36,6 +36,7 @@ def test_a_wearer_goes_on_with_their_open_episode_and_what_they_taught(folder):
     state = unpack((folder / "state.msgpack").read_bytes())
     settings = Settings(model=str(folder / "starter.model"), **state["settings"])
     books = Books(StageFactory(settings))
+    books.topics.clear()
     for key, value in state["records"]:
         books.append("state", key, value)
     books.send([("phone", b"read before the worker stopped")] * state["read"])
@@ -62,7 +63,10 @@ def test_messages_are_read_and_lose_no_field(folder):
     inputs = (folder / "samples.jsonl").read_bytes().splitlines()
     kinds = {type(decode_input(b"phone", line)).__name__ for line in inputs}
     assert kinds == {"Samples", "Tag", "Stop", "ForgetMessage"}
-    for topic, kind in (MESSAGE_OF | {"rejects": RejectMessage}).items():
+    others = {"rejects": RejectMessage}
+    if folder.name != "0.1.0":
+        others |= {"notices": NoticeMessage, "health": HealthMessage}
+    for topic, kind in (MESSAGE_OF | others).items():
         line = (folder / f"{topic}.jsonl").read_bytes()
         again = json.loads(kind.model_validate_json(line).to_bytes())
         assert json.loads(line).items() <= again.items()

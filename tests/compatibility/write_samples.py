@@ -1,7 +1,8 @@
 """Store what this release writes, for every later release to read.
 
 Run it once for a release, as `python tests/compatibility/write_samples.py`, and never edit an
-earlier release's folder. The phone is simulated.
+earlier release's folder. Given a new folder's name, it writes there instead.
+The phone is simulated.
 """
 
 import shutil
@@ -20,16 +21,19 @@ from actistream.stages import Settings, StageFactory
 from actistream.state import pack
 from actistream_replay.simulator import simulate
 from actistream_schemas import EndMessage, ForgetMessage
+from compatibility.write_wearer import write_wearer
 from support.bookkeeping import Books
 from support.streams import rows
 
+SAMPLES = Path(__file__).with_name("samples")
 SCRIPT = [("still", 30), ("walking", 30), ("jogging", 30)]
 STORED_S, LATER_S = 200, 70
 
 
 def main():
-    folder = Path(__file__).with_name("samples") / version("actistream")
-    folder.mkdir(parents=True, exist_ok=True)
+    folder = Path(sys.argv[1]) if sys.argv[1:] else SAMPLES / version("actistream")
+    folder.mkdir()  # It fails for a release that has its samples.
+    write_wearer(folder)
     model = folder / "starter.model"
     shutil.copyfile(files("actistream.recognition") / "models" / "waist.model", model)
     settings = Settings(model=str(model))
@@ -56,7 +60,7 @@ def main():
     markers = [EndMessage(device="phone").to_bytes(), ForgetMessage(device="phone").to_bytes()]
     books.send(("phone", value) for value in [b"not JSON", *markers])
     books.catch_up()
-    for topic in "activities", "episodes", "routines", "scores", "rejects":
+    for topic in "activities", "episodes", "routines", "scores", "notices", "health", "rejects":
         (folder / f"{topic}.jsonl").write_bytes(books.topics[topic][-1].value + b"\n")
     inputs = [entry.value for entry in books.topics["samples"][:3]] + markers
     (folder / "samples.jsonl").write_bytes(b"\n".join(inputs) + b"\n")

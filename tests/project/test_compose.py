@@ -44,6 +44,11 @@ def test_ports_are_on_loopback_and_servers_have_health_checks():
         assert "healthcheck" in service or name in ("topics", "replay")
 
 
+def test_the_simulated_phones_stop_by_themselves():
+    assert "--loop" not in SERVICES["replay"]["command"]
+    assert SERVICES["replay"]["restart"] == "no"
+
+
 def test_volumes_are_declared_or_in_the_tree():
     mounts = [mount for service in SERVICES.values() for mount in service.get("volumes", [])]
     sources = {mount.partition(":")[0] for mount in mounts}

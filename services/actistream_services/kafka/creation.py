@@ -46,7 +46,8 @@ def _allowed_config(admin: AdminClient, topic: Topic) -> dict[str, str]:
     allowed: dict[str, str] = {}
     for name, value in topic.config.items():
         tried = replace(topic, config=allowed | {name: value})
-        if _errors(admin, [tried], validate_only=True) == [None]:
+        [error] = _errors(admin, [tried], validate_only=True)
+        if error is None:
             allowed = tried.config
     return allowed
 

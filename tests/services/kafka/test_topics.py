@@ -5,7 +5,9 @@ from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from actistream.errors import ActistreamError
+from actistream_services.kafka import admin as admin_module
 from actistream_services.kafka.admin import delete_topics, describe_topics, ensure_topics
+from actistream_services.kafka.layout import planned_topics, topic_names
 from support.commands import invoke
 from support.kafka import kafka_flags
 from support.waiting import wait_until
@@ -21,7 +23,7 @@ def create(kafka, name, partitions, **config):
 def test_topics_are_created_alike_and_only_state_is_compacted(kafka):
     topics = ensure_topics(kafka, partitions=2, retention_days=3)
 
-    assert len(topics) == 8
+    assert len(topics) == len(topic_names(kafka.topics))
     assert {topic.partitions for topic in topics} == {2}
     assert [t.name for t in topics if "compact" in t.policies] == [kafka.topics.state]
     assert {t.retention_days for t in topics if t.name != kafka.topics.state} == {3}
@@ -37,9 +39,26 @@ def test_services_that_start_together_agree_on_the_topics(kafka):
     assert others == [first, first]
 
 
-def test_missing_topics_take_the_partition_count_of_those_that_exist(kafka):
-    create(kafka, kafka.topics.tags, 2)
-    assert {topic.partitions for topic in ensure_topics(kafka)} == {2}
+def test_missing_topics_take_the_partitions_and_retention_of_those_that_exist(kafka):
+    create(kafka, kafka.topics.tags, 2, retention_ms=str(30 * 86_400_000))
+    found = ensure_topics(kafka)
+    assert {topic.partitions for topic in found} == {2}
+    assert {topic.retention_days for topic in found} == {30, None}
+
+
+def test_settings_that_the_cluster_refuses_are_left_out_and_named(kafka, monkeypatch, caplog):
+    def refused(*arguments):
+        """This broker has its limits too, if lower than a managed one's."""
+        planned = planned_topics(*arguments)
+        planned[-1].config.update({"segment.bytes": "1", "max.compaction.lag.ms": "0"})
+        return planned
+
+    monkeypatch.setattr(admin_module, "planned_topics", refused)
+    said = " ".join(invoke("topics", "--partitions=1", *kafka_flags(kafka)).stderr.split())
+    state = describe_topics(kafka)[-1]
+    assert (state.policies, state.max_message_bytes) == ({"compact"}, 8 * 2**20)
+    assert "segment.bytes=1, max.compaction.lag.ms=0, so they were left out" in caplog.text
+    assert "may stay readable" in said
 
 
 def test_mismatched_partition_counts_are_refused_with_the_reason(kafka):

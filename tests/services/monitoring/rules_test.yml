@@ -166,3 +166,16 @@ tests:
         eval_time: 4m
         exp_samples: [{labels: 'actistream:precision{window="1h"}', value: 0.25}]
       - {expr: "actistream:delay_seconds", eval_time: 4m}
+
+  - name: a topic that was changed
+    interval: 1m
+    input_series:
+      - {series: 'actistream_topic_faults_total{job="j", fault="state_lost"}', values: 0x9 1x9}
+    alert_rule_test:
+      - {alertname: ActistreamTopicChanged, eval_time: 9m}
+      - alertname: ActistreamTopicChanged
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: j, fault: state_lost}
+            exp_annotations:
+              summary: Workers found the topics changed (state_lost). See their logs.

@@ -116,7 +116,8 @@ def test_a_truncated_log_goes_on_with_all_that_was_written_since(log, kept, adde
     assert books.recover().faults == ["log_truncated"]
     assert books.recover().faults == []
     books.send(log[40 + added :])
-    books.round()
+    for _ in range(3):
+        books.round()
     assert books.commit().messages == len(log) - 40
     assert seqs(books) == sorted(set(seqs(books)))
     assert seqs(books)[-1] > SEQ_SKIP
