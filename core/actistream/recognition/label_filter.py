@@ -12,7 +12,7 @@ from actistream.recognition.network import Bytes
 from actistream.records import Floats, Ints
 from actistream.state import State
 
-_CHANGE_PER_S = 0.25
+_CHANGE_PER_S = 0.5
 _LEAST_SHARE = 0.02
 _LEAST_MATCH = 0.03
 _UNSAID_MATCH = 0.5

@@ -15,12 +15,12 @@ from actistream.records import Floats, Floats32
 CLUSTERS = 32
 
 _FRAMES, _WORTH, _CENTRE = 0, 1, 2
-_JOIN = 1.5  # Distances are mean squares, below 1 within one steady bout.
-_REACH = 0.6
-_HALF_TRUST_FRAMES = 2.0
+_JOIN = 0.7  # Distances are mean squares, below 1 within one steady bout.
+_REACH = 0.25
+_HALF_TRUST_FRAMES = 4.0
 _REMEMBERED_FRAMES = 100.0
-_DOUBT = 0.1  # Weighs like this many clusters that have no opinion.
-_SAY = 1.3  # That of the clusters, where the frame's own is 1.
+_DOUBT = 0.05  # Weighs like this many clusters that have no opinion.
+_SAY = 1.6  # That of the clusters, where the frame's own is 1.
 _WORTH_KEPT = 0.9995  # At each frame. The cluster of least worth makes way for a new one.
 
 
@@ -64,7 +64,7 @@ def refine(
             weight = frames / (frames + _HALF_TRUST_FRAMES) * np.exp(-distance / _REACH)
             weights += weight
             for k in range(activities):
-                opinion[k] += weight * clusters[n, _CENTRE + width + k] / np.sqrt(odds[k])
+                opinion[k] += weight * clusters[n, _CENTRE + width + k] / odds[k]
 
     joined = least <= _JOIN
     if not joined:
