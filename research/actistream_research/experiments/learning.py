@@ -16,9 +16,9 @@ from actistream.evaluation.labels import agrees
 from actistream.records import Activity, Samples, Stop, Tag
 from actistream.stages import Pipeline, Settings, StageFactory
 from actistream.state import pack, unpack
+from actistream_replay.people import placement_of
 from actistream_replay.recording import Recording
-
-GAITS = ("walking", "jogging", "stairs")
+from actistream_research.experiments.placements import GAITS
 
 _ROUNDS = 5
 _PAUSE_S = 10.0
@@ -73,11 +73,10 @@ TRIALS = {
 
 
 def wearers_of(recordings: Iterable[Recording], bout_s: float) -> dict[tuple[str, str], Rounds]:
-    """By person and placement, which is what stands before `__` in a recording's name."""
+    """By person and placement."""
     bouts: dict[tuple[str, str], dict[str, list[TaggedBout]]] = defaultdict(dict)
     for recording in recordings:
-        placement, marked, _ = recording.name.rpartition("/")[2].partition("__")
-        by_name = bouts[recording.person, placement if marked else ""]
+        by_name = bouts[recording.person, placement_of(recording)]
         time, values = recording.samples
         for tag in recording.tags:
             gait = next((gait for gait in GAITS if agrees(tag.activity, gait)), None)

@@ -19,7 +19,7 @@ from actistream.timeline import Timeline
 from actistream_replay.recording import Recording
 
 _FIRST_MINUTE_S = 65.0
-_WRONG_SHARE = 0.1
+_WRONG_EVERY = 3
 _PAUSE_S = 60.0
 
 
@@ -70,9 +70,9 @@ def _wrong_tags(recording: Recording, tags: list[Tag], rng: np.random.Generator)
     names = sorted({tag.activity for tag in tags})
     lessons = [
         tag._replace(activity=str(rng.choice([name for name in names if name != tag.activity])))
-        if len(names) > 1 and rng.random() < _WRONG_SHARE
+        if len(names) > 1 and number % _WRONG_EVERY == 1
         else tag
-        for tag in tags
+        for number, tag in enumerate(tags)
     ]
     return Case(recording.samples, lessons, tags)
 

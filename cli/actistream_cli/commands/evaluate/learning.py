@@ -11,9 +11,10 @@ from actistream.stages import Settings
 from actistream_cli.options.read import with_read_options
 from actistream_cli.output.progress import with_progress
 from actistream_cli.output.tables import print_figures
-from actistream_cli.reading import read_recordings
+from actistream_cli.reading import read_people
 from actistream_replay.readers import ReadOptions
-from actistream_research.experiments.learning import GAITS, TRIALS, figures, recalls, wearers_of
+from actistream_research.experiments.learning import TRIALS, figures, recalls, wearers_of
+from actistream_research.experiments.placements import GAITS
 
 _COLUMNS = {
     "wearers": ("Wearers", "d"),
@@ -38,7 +39,7 @@ def command(
     chosen = list(dict.fromkeys(["frozen", *(name.strip() for name in trials.split(","))]))
     if unknown := [name for name in chosen if name not in TRIALS]:
         raise InputError(f"there is no trial {unknown[0]!r}; use {', '.join(TRIALS)}")
-    wearers = wearers_of(read_recordings(paths, reading), bout_s)
+    wearers = wearers_of(read_people(paths, reading), bout_s)
     if not wearers:
         raise InputError(f"no one has two tagged bouts of {bout_s:g} s of a gait: lower --bout-s")
     settings = Settings(model, learner=learner)
