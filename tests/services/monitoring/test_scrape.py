@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -45,7 +46,8 @@ def untidy_log(seed):
 def play(kafka, prometheus, seeds):
     """Send the phones, and wait until Prometheus has seen all of it."""
     logs = {f"phone-{seed}": untidy_log(seed) for seed in seeds}
-    still_sending = ("open, in m/s²", Samples(np.arange(250) / 50, np.full((250, 3), 5.7)))
+    just_now = time.time() - 5 + np.arange(250) / 50
+    still_sending = ("open, in m/s²", Samples(just_now, np.full((250, 3), 5.7)))
     inputs = [still_sending, *interleaved(logs)]
     messages = "sum(actistream_messages_total)"
     [before] = prometheus.values(messages)
