@@ -71,8 +71,12 @@ class ExampleLog(ABC):
         self.times[:] = -np.inf
 
     def snapshot(self) -> State:
-        arrays = {"times": self.times, "tag_starts": self.tag_starts, "rows": self._rows}
-        return {"names": list(self.names), **{key: array.copy() for key, array in arrays.items()}}
+        return {
+            "names": list(self.names),
+            "times": self.times.copy(),
+            "tag_starts": self.tag_starts.copy(),
+            "rows": self._rows.copy(),
+        }
 
     def restore(self, state: State) -> None:
         self.names, self._rows = list(state["names"]), state["rows"].copy()

@@ -36,6 +36,7 @@ class LabelFilter:
     def __init__(self, activities: tuple[str, ...], hop_s: float, examples: Examples) -> None:
         self._activities, self._examples = activities, examples
         self._change = 1 - (1 - _CHANGE_PER_S) ** hop_s
+        self._beliefs: dict[int, Floats]
         self._begin([])
 
     def name(self, stream: int, probabilities: Floats, embedding: Bytes) -> tuple[str, float]:
@@ -68,7 +69,7 @@ class LabelFilter:
         self._taught = list(taught)
         self._names = list(dict.fromkeys([*self._activities, *taught]))
         self._places = np.array([self._names.index(name) for name in taught], np.int64)
-        self._beliefs: dict[int, Floats] = {}
+        self._beliefs = {}
 
 
 @njit(cache=True, error_model="numpy")

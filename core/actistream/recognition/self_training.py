@@ -58,7 +58,7 @@ def refine(
             square = np.float32(0)
             for j in range(width):
                 square += (clusters[n, _CENTRE + j] - embedding[j]) ** 2
-            distance = square / (width * EMBEDDING_UNIT**2)
+            distance = float(square) / (width * EMBEDDING_UNIT**2)
             if distance < least:
                 nearest, least = n, distance
             weight = frames / (frames + _HALF_TRUST_FRAMES) * np.exp(-distance / _REACH)

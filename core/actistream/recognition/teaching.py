@@ -91,7 +91,7 @@ class Teaching:
             if tag.deleted and self.taught.signal:
                 earlier = self.taught.embedder, self.history
                 self._move(self._shared.embedder)
-                self._earlier = earlier
+                self._earlier = earlier if self._shared.embedder_of(earlier[0].digest) else None
         return results
 
     def end_stretch(self, stream: int) -> None:

@@ -8,6 +8,7 @@ from actistream.errors import InputError
 from actistream.recognition import DEFAULT_LEARNER, load_recognition
 from actistream.recognition.base import MAX_ACTIVITIES
 from actistream.recognition.learners import RIVER_LEARNERS
+from actistream.recognition.model import DEFAULT_MODEL
 from actistream.recognition.parzen import ParzenClassifier
 from actistream.records import Tag
 from support.recognition import Phone
@@ -100,14 +101,16 @@ def test_parzen_keeps_rivers_conventions():
     assert shares == pytest.approx({"old": 0, 0: 0, 1: 1}, abs=1e-6)
 
 
-@pytest.mark.parametrize("model", ["anywhere", "waist"])
+@pytest.mark.parametrize("model", [DEFAULT_MODEL, "waist"])
 def test_state_is_bounded_and_a_rare_name_outlives_common_ones(model):
     phone = Phone(model=model)
     phone.do("jogging", 10)
     phone.tag(Tag(0, 10, "sprint", teach=True))
     for bout in range(100):
+        if bout == 55:
+            phone.switch(1, -5000)  # A backlog fills the rest of the history.
         phone.do(("walking", "still")[bout % 2], 20)
         name = f"activity {bout % (MAX_ACTIVITIES - 2)}"
         assert phone.tag(Tag(phone.now - 20, phone.now, name, teach=True)) == []
-        assert len(phone.stored()) < 60_000
+        assert len(phone.stored()) < 65_000
     assert phone.name_for("jogging") == "sprint"
