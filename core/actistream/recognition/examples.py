@@ -11,7 +11,7 @@ from actistream.recognition.learners import MakeLearner, shares_from
 from actistream.recognition.network import EMBEDDING_UNIT, Bytes
 from actistream.records import Floats
 
-CAPACITY = 320
+CAPACITY = 288
 
 _KEPT_WHEN_FULL = 0.6
 _CLOSE = 0.7
