@@ -24,7 +24,7 @@ def create_app(kafka: KafkaSettings, registry: Registry) -> ASGIApp:
 
     def read_activities() -> Reader:
         ensure_topics(kafka)
-        return Reader(kafka, [kafka.topics.activities], since=time.time())
+        return Reader(kafka, [kafka.topics.activities], since=time.time(), thrifty=True)
 
     follower = Follower(read_activities, phones.note_activity)
     app = FastAPIOffline(

@@ -8,15 +8,10 @@ import numpy as np
 
 from actistream.records import Floats
 from actistream_schemas import TagMessage
+from actistream_services.gateway.digits import json_fields
 
 # Seven columns of the longest numbers still fit in a message.
 SAMPLES_PER_MESSAGE = 2900
-DECIMALS = 4
-"""0.1 ms, 0.1 mg and 0.1 mrad/s are finer than a phone resolves. More digits do not compress."""
-
-_COLUMNS = ("time", "x", "y", "z", "gx", "gy", "gz")
-_SCALE = 10.0**DECIMALS
-_to_json = msgspec.json.Encoder().encode
 
 
 class Batch(NamedTuple):
@@ -36,16 +31,12 @@ class Batch(NamedTuple):
 
     @property
     def columns(self) -> list[list[float]]:
-        """The table as it is written: each number is rounded, whatever batch it is in."""
-        with np.errstate(over="ignore"):
-            return (np.rint(self.table * _SCALE) / _SCALE).tolist()
+        return self.table.tolist()
 
     def sample_messages(self, device: str) -> list[bytes]:
-        """`SamplesMessage`s, in the order given. The same batch always gives the same bytes."""
-        if self.samples > SAMPLES_PER_MESSAGE:
-            starts = range(SAMPLES_PER_MESSAGE, self.samples, SAMPLES_PER_MESSAGE)
-            parts = map(Batch, np.split(self.table, starts, axis=1))
-            return [message for part in parts for message in part.sample_messages(device)]
-        fields: dict[str, object] = {"version": 1, "device": device, "type": "samples"}
-        fields.update(zip(_COLUMNS, self.columns, strict=False))
-        return [_to_json(fields)] if self.samples else []
+        """`SamplesMessage`s, in the order given. A number is rounded alike in any batch."""
+        heading = b'{"version":1,"device":%b,"type":"samples"' % msgspec.json.encode(device)
+        return [
+            b"%b%b}" % (heading, json_fields(self.table[:, first : first + SAMPLES_PER_MESSAGE]))
+            for first in range(0, self.samples, SAMPLES_PER_MESSAGE)
+        ]

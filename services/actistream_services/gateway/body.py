@@ -1,20 +1,46 @@
 """Reading a request's JSON within the limits, whatever it claims about itself."""
 
 import asyncio
+import time
 import zlib
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable, Iterator
 from contextlib import AsyncExitStack
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
-from fastapi import HTTPException, Request
+from fastapi import HTTPException
 from pydantic import ValidationError
-from starlette.requests import ClientDisconnect
 
 from actistream_services.gateway import limits
 from actistream_services.gateway.callers import Phone
+from actistream_services.gateway.router import Call
 
 Parsed = TypeVar("Parsed")
+
+
+class _Deadlines:
+    """A context that ends in a 408 if it lasts too long. One timer serves all, as each is dear."""
+
+    def __init__(self) -> None:
+        self._began: dict[Any, float] = {}
+        self._timer: asyncio.TimerHandle | None = None
+
+    def __enter__(self) -> None:
+        self._began[asyncio.current_task()] = time.monotonic()
+        if self._timer is None:
+            self._sweep()
+
+    def __exit__(self, *error: object) -> None:
+        if self._began.pop(asyncio.current_task(), None) is None:
+            raise _late()
+
+    def _sweep(self) -> None:
+        for task, began in list(self._began.items()):
+            if time.monotonic() - began > limits.BODY_TIMEOUT_S:
+                del self._began[task]
+                task.cancel()
+        loop = asyncio.get_running_loop()
+        self._timer = loop.call_later(limits.BODY_TIMEOUT_S / 100, self._sweep)
 
 
 class BodyReader:
@@ -22,27 +48,38 @@ class BodyReader:
 
     def __init__(self) -> None:
         self._long_bodies = asyncio.Semaphore(limits.LONG_BODIES_AT_ONCE)
+        self._deadlines = _Deadlines()
 
-    async def read(self, request: Request, phone: Phone, turn: AsyncExitStack) -> bytes:
-        """The unpacked body. A long one keeps its turn until `turn` is closed."""
-        _check_size(int(request.headers.get("content-length", 0)))
-        chunks, size = [], 0
-        try:
-            async with asyncio.timeout(limits.BODY_TIMEOUT_S):
-                async for chunk in _unpacked(request):
-                    before, size = size, size + len(chunk)
-                    if before <= limits.LIVE_BODY_BYTES < size:
-                        phone.backlog_bytes.require()
-                    if before <= limits.SHORT_BODY_BYTES < size:
-                        await turn.enter_async_context(phone.long_body)
-                        await turn.enter_async_context(self._long_bodies)
-                    chunks.append(chunk)
-                    live = size <= limits.LIVE_BODY_BYTES
-                    (phone.live_bytes if live else phone.backlog_bytes).spend(len(chunk))
-                    _check_size(size)
-        except (TimeoutError, ClientDisconnect):
-            raise HTTPException(408, "the body did not arrive in time") from None
-        return b"".join(chunks)
+    async def read(self, call: Call, phone: Phone) -> bytes:
+        """The unpacked body. A long one keeps its turn until the request has its answer."""
+        _check_size(int(call.headers.get(b"content-length", 0)))
+        unpacker = _unpacker(call.headers.get(b"content-encoding", b""))
+        pieces, size, more = [], 0, True
+        with self._deadlines:
+            while more:
+                message = await call.receive()
+                if message["type"] == "http.disconnect":
+                    raise _late()
+                chunk, more = message.get("body", b""), message.get("more_body", False)
+                for piece in unpacker.unpack(chunk, more) if unpacker else (chunk,):
+                    pieces.append(piece)
+                    size += len(piece)
+                    if size <= limits.LIVE_BODY_BYTES:
+                        phone.live_bytes.spend(len(piece))
+                    else:
+                        await self._admit_more(call, phone, size - len(piece), size)
+        return b"".join(pieces)
+
+    async def _admit_more(self, call: Call, phone: Phone, before: int, size: int) -> None:
+        """Let a body that is too large to be a live batch grow from `before` to `size` bytes."""
+        if before <= limits.LIVE_BODY_BYTES:
+            phone.backlog_bytes.require()
+        if before <= limits.SHORT_BODY_BYTES < size:
+            call.held = AsyncExitStack()
+            await call.held.enter_async_context(phone.long_body)
+            await call.held.enter_async_context(self._long_bodies)
+        phone.backlog_bytes.spend(size - before)
+        _check_size(size)
 
 
 def parse(decode: Callable[[bytes], Parsed], body: bytes) -> Parsed:
@@ -70,34 +107,41 @@ def too_large(limit: str) -> HTTPException:
     return HTTPException(413, f"a request may hold {limit}; send it in parts")
 
 
+def _late() -> HTTPException:
+    return HTTPException(408, "the body did not arrive in time")
+
+
 def _check_size(size: int) -> None:
     if size > limits.BODY_BYTES:
         raise too_large(f"{limits.BODY_BYTES // limits.MIB} MiB, packed or unpacked")
 
 
-def _unpacked(request: Request) -> AsyncIterator[bytes]:
-    match request.headers.get("content-encoding", "").strip().lower():
-        case "" | "identity":
-            return request.stream()
-        case "gzip" | "x-gzip":
-            return _gunzip(request.stream())
-    raise HTTPException(415, "the only Content-Encoding is gzip", {"Accept-Encoding": "gzip"})
+class _Gunzip:
+    """Unpacks in small steps, so that a bomb is stopped before it fills memory."""
 
+    def __init__(self) -> None:
+        self._unpacker = zlib.decompressobj(wbits=31)
+        self._packed_bytes = 0
 
-async def _gunzip(chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-    """Unpack in small steps, so that a bomb is stopped before it fills memory."""
-    unpacker = zlib.decompressobj(wbits=31)
-    packed_bytes = 0
-    async for chunk in chunks:
-        packed_bytes += len(chunk)
-        _check_size(packed_bytes)
+    def unpack(self, chunk: bytes, more: bool) -> Iterator[bytes]:
+        self._packed_bytes += len(chunk)
+        _check_size(self._packed_bytes)
         try:
-            while piece := unpacker.decompress(chunk, limits.SHORT_BODY_BYTES):
+            while piece := self._unpacker.decompress(chunk, limits.SHORT_BODY_BYTES):
                 yield piece
-                chunk = unpacker.unconsumed_tail
+                chunk = self._unpacker.unconsumed_tail
         except zlib.error as error:
             raise HTTPException(400, f"the body is not sound gzip: {error}") from None
-        if unpacker.unused_data:
+        if self._unpacker.unused_data:
             raise HTTPException(400, "the body goes on after the end of its gzip data")
-    if not unpacker.eof:
-        raise HTTPException(400, "the body's gzip data is cut off")
+        if not (more or self._unpacker.eof):
+            raise HTTPException(400, "the body's gzip data is cut off")
+
+
+def _unpacker(encoding: bytes) -> _Gunzip | None:
+    match encoding.strip().lower():
+        case b"" | b"identity":
+            return None
+        case b"gzip" | b"x-gzip":
+            return _Gunzip()
+    raise HTTPException(415, "the only Content-Encoding is gzip", {"Accept-Encoding": "gzip"})

@@ -4,14 +4,14 @@ import asyncio
 import logging
 import math
 import time
-from collections.abc import Iterator
 
-from fastapi import HTTPException, Request
+from fastapi import HTTPException
 
 from actistream.errors import StateError
 from actistream_schemas import ActivityMessage
 from actistream_services.gateway import limits
 from actistream_services.gateway.registry import Device, Registry, token_hash
+from actistream_services.gateway.router import Call
 from actistream_services.gateway.sensor_logger import SensorLogger
 from actistream_services.gateway.warnings import Warnings
 
@@ -74,10 +74,9 @@ class Phone:
             self._activity = (message, time.monotonic())
 
 
-def tokens_in(request: Request) -> Iterator[str]:
-    """That of the header, with or without `Bearer`, and then that of the URL."""
-    yield from request.headers.get("authorization", "").split()[-1:]
-    yield request.query_params.get("token", "")
+def header_token(call: Call) -> str:
+    """The token in `Authorization`, with or without `Bearer`."""
+    return b"".join(call.headers.get(b"authorization", b"").split()[-1:]).decode("latin-1")
 
 
 class Phones:
@@ -89,29 +88,24 @@ class Phones:
         self._by_name: dict[str, Phone] = {}
         self._stamp: tuple[int, ...] | None = None
         self._complaint = ""
+        self._current = False
         self._refresh()
 
-    def admit(self, request: Request) -> Phone:
+    def admit(self, call: Call) -> Phone:
         """The caller, if its token is good and it is within its allowance."""
-        phone = self.identify(request)
+        phone = self.identify(call)
         phone.requests.require()
         phone.live_bytes.require()
         phone.requests.spend(1)
         return phone
 
-    def identify(self, request: Request) -> Phone:
-        try:
-            self._refresh()
-        except (StateError, OSError) as error:
-            if str(error) != self._complaint:
-                self._complaint = str(error)
-                log.error("Refusing every device: %s", error)
-            raise HTTPException(
-                503, "the gateway cannot read its device registry", {"Retry-After": "30"}
-            ) from None
-        for token in tokens_in(request):
-            if phone := self._by_hash.get(token_hash(token)):
-                return phone
+    def identify(self, call: Call) -> Phone:
+        if not self._current:
+            self._look_again()
+        if phone := self._by_hash.get(token_hash(header_token(call))):
+            return phone
+        if phone := self._by_hash.get(token_hash(call.query.get("token", ""))):
+            return phone
         raise HTTPException(
             401,
             "the token is missing, wrong or revoked; `actistream device add` makes one",
@@ -121,6 +115,20 @@ class Phones:
     def note_activity(self, message: ActivityMessage) -> None:
         if phone := self._by_name.get(message.device):
             phone.note_activity(message)
+
+    def _look_again(self) -> None:
+        """One look at the registry serves all the requests that have already arrived."""
+        try:
+            self._refresh()
+        except (StateError, OSError) as error:
+            if str(error) != self._complaint:
+                self._complaint = str(error)
+                log.error("Refusing every device: %s", error)
+            raise HTTPException(
+                503, "the gateway cannot read its device registry", {"Retry-After": "30"}
+            ) from None
+        self._current = True
+        asyncio.get_running_loop().call_soon(setattr, self, "_current", False)
 
     def _refresh(self) -> None:
         stamp = self._registry.stamp()

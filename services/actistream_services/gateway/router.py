@@ -1,16 +1,44 @@
 """Routes that FastAPI describes but does not run: its layers cost more than a batch does."""
 
-from collections.abc import Awaitable, Callable
-from typing import Any
+import inspect
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AsyncExitStack
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
 
-from fastapi import FastAPI, HTTPException, Request, Response
-from fastapi.responses import JSONResponse
+import msgspec
+from fastapi import FastAPI, HTTPException
 from starlette.types import Receive, Scope, Send
 
 from actistream_services.gateway.openapi import describe
 from actistream_services.web.pages import PRIVATE_HEADERS
 
-Endpoint = Callable[[Request], Awaitable[Response]]
+
+class Call:
+    """A request. Whatever is put in `held` is released once the request has its answer."""
+
+    __slots__ = ("headers", "held", "receive", "scope")
+
+    def __init__(self, scope: Scope, receive: Receive) -> None:
+        self.scope, self.receive = scope, receive
+        self.headers: dict[bytes, bytes] = dict(scope["headers"])
+        self.held: AsyncExitStack | None = None
+
+    @property
+    def query(self) -> dict[str, str]:
+        return dict(parse_qsl(self.scope["query_string"].decode("latin-1")))
+
+
+class Answer(NamedTuple):
+    """A response."""
+
+    body: bytes
+    status: int = 200
+    content_type: bytes = b"application/json"
+    headers: Mapping[str, str] | None = None
+
+
+Endpoint = Callable[[Call], Awaitable[Answer]]
 
 
 class DirectRouter:
@@ -18,7 +46,7 @@ class DirectRouter:
 
     def __init__(self, app: FastAPI) -> None:
         self._app = app
-        self._endpoints: dict[tuple[str, str], Endpoint] = {}
+        self._endpoints: dict[tuple[str | None, str | None], Endpoint] = {}
 
     def add(
         self,
@@ -30,16 +58,26 @@ class DirectRouter:
     ) -> None:
         """Serve `path` under /v1. `body` is a JSON Schema, and `options` are FastAPI's."""
         self._endpoints[method, f"/v1{path}"] = endpoint
-        described = describe(method, path, body)
-        self._app.add_api_route(f"/v1{path}", endpoint, methods=[method], **described, **options)
+        options |= describe(method, path, body)
+        options |= {"name": endpoint.__name__, "description": inspect.getdoc(endpoint)}
+        self._app.add_api_route(f"/v1{path}", lambda: None, methods=[method], **options)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        endpoint = scope["type"] == "http" and self._endpoints.get((scope["method"], scope["path"]))
-        if not endpoint:
+        endpoint = self._endpoints.get((scope.get("method"), scope.get("path")))
+        if endpoint is None:
             return await self._app(scope, receive, send)
+        call = Call(scope, receive)
         try:
-            response = await endpoint(Request(scope, receive))
+            body, status, content_type, more = await endpoint(call)
         except HTTPException as error:
-            response = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
-        response.raw_headers += PRIVATE_HEADERS
-        return await response(scope, receive, send)
+            body, status = msgspec.json.encode({"detail": error.detail}), error.status_code
+            content_type, more = b"application/json", error.headers
+        finally:
+            if call.held:
+                await call.held.aclose()
+        headers = [(b"content-length", b"%d" % len(body)), (b"content-type", content_type)]
+        headers += PRIVATE_HEADERS
+        if more:
+            headers += [(name.encode(), value.encode()) for name, value in more.items()]
+        await send({"type": "http.response.start", "status": status, "headers": headers})
+        return await send({"type": "http.response.body", "body": body})

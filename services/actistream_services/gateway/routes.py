@@ -3,12 +3,11 @@
 import asyncio
 import time
 from collections.abc import Callable, Sequence
-from contextlib import AsyncExitStack
 from functools import partial
 from typing import Any
 
 import msgspec
-from fastapi import HTTPException, Request, Response
+from fastapi import HTTPException, Request
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
@@ -18,12 +17,12 @@ from actistream_schemas import ActivityMessage, TagMessage, Topics
 from actistream_services.gateway import limits
 from actistream_services.gateway.batch import Batch
 from actistream_services.gateway.body import BodyReader, malformed, parse, too_large
-from actistream_services.gateway.callers import Phone, Phones, tokens_in
+from actistream_services.gateway.callers import Phone, Phones, header_token
 from actistream_services.gateway.links import gateway_host
 from actistream_services.gateway.phyphox import PhyphoxPush, experiment
 from actistream_services.gateway.readings import Push
 from actistream_services.gateway.registry import token_hash
-from actistream_services.gateway.router import DirectRouter
+from actistream_services.gateway.router import Answer, Call, DirectRouter
 from actistream_services.gateway.uploads import SAMPLES, EndUpload, TagsUpload, read_samples
 from actistream_services.gateway.writer import GATHER_S, Writer
 
@@ -72,45 +71,46 @@ class Routes:
         router.add("GET", "/phyphox", self.phyphox_experiment, response_class=PlainTextResponse)
         router.add("GET", "/activity", self.activity, response_model=Status)
 
-    async def samples(self, request: Request) -> Response:
+    async def samples(self, call: Call) -> Answer:
         """Send one sample, or a batch of up to an hour. Resent samples count once."""
-        return await self._take(request, _own_samples)
+        return await self._take(call, _own_samples)
 
-    async def sensor_logger(self, request: Request) -> Response:
+    async def sensor_logger(self, call: Call) -> Answer:
         """The Sensor Logger app's HTTP push. Annotations become tags."""
-        teach = request.query_params.get("teach", "").lower() in ("true", "1")
+        teach = call.query.get("teach", "").lower() in ("true", "1")
 
         def convert(body: bytes, phone: Phone) -> Batch:
             push = parse(PUSH.decode, body)
             return phone.sensor_logger.convert(push, phone.device.name, teach=teach)
 
-        return await self._take(request, convert)
+        return await self._take(call, convert)
 
-    async def phyphox(self, request: Request) -> Response:
+    async def phyphox(self, call: Call) -> Answer:
         """The push of the experiment that a GET of this path gives."""
-        return await self._take(request, lambda body, _: parse(PHYPHOX.decode, body).batch())
+        return await self._take(call, lambda body, _: parse(PHYPHOX.decode, body).batch())
 
-    async def phyphox_experiment(self, request: Request) -> Response:
+    async def phyphox_experiment(self, call: Call) -> Answer:
         """An experiment for the phyphox app, which pushes as the token's device."""
-        phone = self._phones.admit(request)
-        url = request.query_params.get("gateway") or str(request.base_url)
+        phone = self._phones.admit(call)
+        url = call.query.get("gateway") or str(Request(call.scope).base_url)
         try:
             gateway_host(url)
         except InputError:
             raise HTTPException(400, "gateway must be like https://192.168.1.20:8080") from None
-        token = next(t for t in tokens_in(request) if token_hash(t) == phone.device.token_sha256)
+        tokens = header_token(call), call.query.get("token", "")
+        token = next(t for t in tokens if token_hash(t) == phone.device.token_sha256)
         xml = experiment(phone.device.name, url, token)
         named = {"Content-Disposition": 'attachment; filename="actistream.phyphox"'}
-        return Response(xml, headers=named, media_type="application/xml")
+        return Answer(xml.encode(), content_type=b"application/xml", headers=named)
 
-    async def tags(self, request: Request) -> Response:
+    async def tags(self, call: Call) -> Answer:
         """Send a tag or a list of tags, on the same clock as the samples."""
-        return await self._take(request, _own_tags)
+        return await self._take(call, _own_tags)
 
-    async def delete_tag(self, request: Request) -> Response:
+    async def delete_tag(self, call: Call) -> Answer:
         """Delete the tag that has this start, and take back what it taught."""
-        phone = self._phones.admit(request)
-        given = {k: v for k, v in request.query_params.items() if k in ("start", "level")}
+        phone = self._phones.admit(call)
+        given = {k: v for k, v in call.query.items() if k in ("start", "level")}
         given |= {"device": phone.device.name, "activity": UNKNOWN, "deleted": "true"}
         try:
             tag = TagMessage.model_validate(given, strict=False)
@@ -119,33 +119,31 @@ class Routes:
         await self._write(phone, batch := Batch(tags=[tag]), [])
         return _answer(batch)
 
-    async def end(self, request: Request) -> Response:
+    async def end(self, call: Call) -> Answer:
         """Say that the recording has finished, so that its last episode closes at once."""
-        phone = self._phones.admit(request)
-        async with AsyncExitStack() as turn:
-            end = parse(END.validate_json, await self._bodies.read(request, phone, turn) or b"{}")
+        phone = self._phones.admit(call)
+        end = parse(END.validate_json, await self._bodies.read(call, phone) or b"{}")
         _check_own(end.device, phone)
         end.device = phone.device.name
         _require(await self._writer.write(end.device, [(self._samples_topic, end.to_bytes())]))
         return _answer(Batch())
 
-    async def activity(self, request: Request) -> Response:
+    async def activity(self, call: Call) -> Answer:
         """The token's device, and the activity last recognised for it."""
-        phone = self._phones.admit(request)
+        phone = self._phones.admit(call)
         status = Status(device=phone.device.name, latest=phone.activity)
-        return Response(status.model_dump_json(), media_type="application/json")
+        return Answer(status.model_dump_json().encode())
 
-    async def _take(self, request: Request, convert: Callable[[bytes, Phone], Batch]) -> Response:
-        phone, admitted = self._phones.admit(request), time.monotonic()
-        async with AsyncExitStack() as turn:
-            body = await self._bodies.read(request, phone, turn)
-            if len(body) > limits.SHORT_BODY_BYTES:
-                batch, samples, warnings = await asyncio.to_thread(_prepare, convert, body, phone)
-            else:
-                batch, samples, warnings = _prepare(convert, body, phone)
-            if time.monotonic() - admitted > GATHER_S:
-                self._phones.identify(request)  # It may have been revoked or forgotten meanwhile.
-            await self._write(phone, batch, samples)
+    async def _take(self, call: Call, convert: Callable[[bytes, Phone], Batch]) -> Answer:
+        phone, admitted = self._phones.admit(call), time.monotonic()
+        body = await self._bodies.read(call, phone)
+        if len(body) > limits.SHORT_BODY_BYTES:
+            batch, samples, warnings = await asyncio.to_thread(_prepare, convert, body, phone)
+        else:
+            batch, samples, warnings = _prepare(convert, body, phone, busy=self._writer.busy)
+        if time.monotonic() - admitted > GATHER_S:
+            self._phones.identify(call)  # It may have been revoked or forgotten meanwhile.
+        await self._write(phone, batch, samples)
         return _answer(batch, warnings)
 
     async def _write(self, phone: Phone, batch: Batch, samples: list[bytes]) -> None:
@@ -164,7 +162,7 @@ class Routes:
 
 
 def _prepare(
-    convert: Callable[[bytes, Phone], Batch], body: bytes, phone: Phone
+    convert: Callable[[bytes, Phone], Batch], body: bytes, phone: Phone, *, busy: bool = False
 ) -> tuple[Batch, list[bytes], list[str]]:
     """A body's batch, the messages of its samples, and the warnings about them."""
     try:
@@ -173,7 +171,8 @@ def _prepare(
         raise HTTPException(400, str(error)) from None
     if batch.samples > limits.SAMPLES or len(batch.tags) > limits.TAGS:
         raise too_large(f"{limits.SAMPLES:,} samples and {limits.TAGS:,} tags")
-    return batch, batch.sample_messages(phone.device.name), phone.warnings.about(batch.table)
+    warnings = phone.warnings.about(batch.table, busy=busy)
+    return batch, batch.sample_messages(phone.device.name), warnings
 
 
 def _own_samples(body: bytes, phone: Phone) -> Batch:
@@ -203,11 +202,11 @@ def _require(acknowledged: list[bool]) -> None:
         )
 
 
-def _answer(batch: Batch, warnings: Sequence[str] = ()) -> Response:
+def _answer(batch: Batch, warnings: Sequence[str] = ()) -> Answer:
     """A `Receipt`, or the batch's hint."""
     if batch.hint:
-        return PlainTextResponse(batch.hint, 499)
+        return Answer(batch.hint.encode(), 499, b"text/plain; charset=utf-8")
     receipt: dict[str, object] = {"samples": batch.samples, "tags": len(batch.tags)}
     if warnings:
         receipt["warnings"] = warnings
-    return Response(msgspec.json.encode(receipt), media_type="application/json")
+    return Answer(msgspec.json.encode(receipt))

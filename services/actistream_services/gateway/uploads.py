@@ -1,7 +1,6 @@
 """Our own JSON: the topics' messages, but with `device` optional and longer batches allowed."""
 
 import struct
-from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
@@ -46,6 +45,7 @@ class SamplesUpload(SamplesMessage):
 
 
 SAMPLES = TypeAdapter(SamplesUpload)
+_Filled = Annotated[list[float], msgspec.Meta(min_length=1)]
 
 
 class _UsualUpload(msgspec.Struct, forbid_unknown_fields=True, gc=False):
@@ -53,9 +53,9 @@ class _UsualUpload(msgspec.Struct, forbid_unknown_fields=True, gc=False):
     x: list[float]
     y: list[float]
     z: list[float]
-    gx: list[float] | None = None
-    gy: list[float] | None = None
-    gz: list[float] | None = None
+    gx: _Filled = []
+    gy: _Filled = []
+    gz: _Filled = []
     device: str | msgspec.UnsetType = msgspec.UNSET
     version: Literal[1] = 1
     type: Literal["samples"] = "samples"
@@ -69,17 +69,19 @@ def read_samples(body: bytes, device: str) -> tuple[str, Floats]:
 
     The usual batch of the caller, `device`, is spared pydantic. All else is left to the schema.
     """
-    with suppress(msgspec.DecodeError, UnicodeDecodeError):
+    try:
         usual = _parse_usual_upload(body)
-        columns: list[Any] = [usual.time, usual.x, usual.y, usual.z]
-        if not (usual.gx is usual.gy is usual.gz is None):
-            columns += usual.gx, usual.gy, usual.gz
-        count = len(usual.time)
-        rectangular = all(column and len(column) == count for column in columns)
-        if rectangular and usual.time[0] <= _LATEST_S and usual.device in (device, msgspec.UNSET):
+    except (msgspec.DecodeError, UnicodeDecodeError):
+        pass
+    else:
+        count, own = len(usual.time), usual.device in (device, msgspec.UNSET)
+        turning = len(usual.gx), len(usual.gy), len(usual.gz)
+        even = 0 < count == len(usual.x) == len(usual.y) == len(usual.z)
+        if own and even and turning in ((0,) * 3, (count,) * 3) and usual.time[0] <= _LATEST_S:
+            numbers = [*usual.time, *usual.x, *usual.y, *usual.z, *usual.gx, *usual.gy, *usual.gz]
             # `struct` unboxes floats twice as fast as `np.array`.
-            packed = bytearray().join([struct.pack(f"{count}d", *column) for column in columns])
-            return device, np.ndarray((len(columns), count), np.float64, packed)
+            packed = bytearray(struct.pack(f"{len(numbers)}d", *numbers))
+            return device, np.ndarray((len(numbers) // count, count), np.float64, packed)
     upload = SAMPLES.validate_json(body)
     return upload.device, np.array(upload.columns(), np.float64)
 

@@ -11,6 +11,7 @@ from actistream.records import Floats
 # The gateway does not know the workers' model, so it asks only what every model does.
 _NEEDS = Needs(min_rate_hz=10.0, window_s=0.0)
 _FEW_SAMPLES, _KEPT_SAMPLES = 20, 50
+_TRUSTED_REQUESTS = 9
 
 
 class Warnings:
@@ -18,14 +19,20 @@ class Warnings:
 
     def __init__(self) -> None:
         self._kept: Floats | None = None
+        self._trusted = 0
 
-    def about(self, table: Floats) -> list[str]:
-        """Each warning is a code, a colon and a sentence. `table` is that of a `Batch`."""
-        if not table.shape[1]:
+    def about(self, table: Floats, *, busy: bool = False) -> list[str]:
+        """Each warning is a code, a colon and a sentence. `table` is that of a `Batch`.
+
+        A `busy` gateway takes a few requests on trust after each that was sound.
+        """
+        self._trusted -= 1
+        if not table.shape[1] or (busy and self._trusted >= 0):
             return []
         table, few = table[:4], table.shape[1] < _FEW_SAMPLES
         if few and self._kept is not None:
             table = np.hstack([self._kept, table])
         self._kept = table[:, -_KEPT_SAMPLES:] if few else None
         notices = notices_of(table[0].copy(), table[1:].T.copy(), time.time(), _NEEDS)
+        self._trusted = 0 if notices else _TRUSTED_REQUESTS
         return [f"{notice.code}: {notice.text}" for notice in notices]

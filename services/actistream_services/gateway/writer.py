@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -14,7 +15,7 @@ GATHER_S = 0.1
 """The longest that a write waits for others. Together they compress better and cost less."""
 
 _LULL_S = 0.02  # With no new write for so long, the gathered ones go.
-_MOST_GATHERED = 200
+_BUSY_FROM, _MOST_GATHERED = 10, 200
 _POLL_S = 0.01
 
 log = logging.getLogger(__name__)
@@ -57,6 +58,9 @@ class Writer:
         self._producer = Producer(self._config)
         self._gathered: list[_Write] = []
         self._sending: set[asyncio.Task[None]] = set()  # The loop holds its tasks only weakly.
+        self._worked_s = 0.0
+        self.busy = False
+        """Whether many writes were gathered the last time."""
         self._complaint = ""
 
     async def write(self, key: str, messages: Sequence[tuple[str, bytes]]) -> list[bool]:
@@ -72,15 +76,27 @@ class Writer:
     async def _send(self) -> None:
         for _ in range(round(GATHER_S / _LULL_S)):
             before = len(self._gathered)
-            await asyncio.sleep(_LULL_S)
+            await self._lull()
             if not before < len(self._gathered) < _MOST_GATHERED:
                 break
         writes, self._gathered = self._gathered, []
+        self.busy = len(writes) >= _BUSY_FROM
         # The client's own timeout does not cover a request that a frozen broker holds.
         deadline = asyncio.get_running_loop().time() + ACKNOWLEDGE_S + 2
         for write in writes:
             self._produce(write)
         await self._await_answers(writes, deadline)
+
+    async def _lull(self) -> None:
+        """While busy, block the loop for the part of a lull that it did not need last time.
+
+        Requests then come in bursts, at far less than the cost of waking for each with cold caches.
+        """
+        due = time.monotonic() + _LULL_S
+        worked_s, self._worked_s = time.thread_time() - self._worked_s, time.thread_time()
+        if self.busy:
+            time.sleep(max(0.0, _LULL_S - worked_s))
+        await asyncio.sleep(max(0.001, due - time.monotonic()))
 
     def _produce(self, write: _Write) -> None:
         try:

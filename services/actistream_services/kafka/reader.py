@@ -63,6 +63,7 @@ class Reader:
     It sees only committed transactions, joins no group and stores no offsets. It starts at the
     beginning or, given `since`, at what Kafka received from that Unix time on, which may be one
     for each partition. Messages that do not parse are passed over and counted in `unreadable`.
+    A `thrifty` one lets messages gather for 0.1 s at the broker, which spares the processor.
     """
 
     def __init__(
@@ -70,6 +71,8 @@ class Reader:
         kafka: KafkaSettings,
         topics: Sequence[str],
         since: float | Mapping[Place, float] | None = None,
+        *,
+        thrifty: bool = False,
     ) -> None:
         self._admin = connect(kafka)
         self.unreadable = 0
@@ -84,6 +87,7 @@ class Reader:
                 "enable.partition.eof": True,
                 "auto.offset.reset": "earliest",
                 "fetch.wait.max.ms": 100,
+                "fetch.min.bytes": 2**18 if thrifty else 1,
                 "fetch.queue.backoff.ms": 10,
                 "queued.max.messages.kbytes": 16 * 1024,
             }
