@@ -53,7 +53,9 @@ def _from_kafka(
                     forgotten_at[message.device] = message.at
         if names and names <= reports.keys():
             break
-    return {n: r for n, r in reports.items() if n not in forgotten_at or r.heard_at > forgotten_at[n]}
+    return {
+        n: r for n, r in reports.items() if n not in forgotten_at or r.heard_at > forgotten_at[n]
+    }
 
 
 def _from_history(location: str) -> dict[str, HealthMessage]:

@@ -41,13 +41,18 @@ def completeness_at(report: Report, now: float) -> float:
     return min(1, coverage_at(report, now) * DAY_S / known_s)
 
 
+def unworn_s_at(report: Report, now: float) -> float:
+    """The report's unworn seconds, but no more than are still covered in the day before `now`."""
+    return min(report.unworn_s, coverage_at(report, now) * DAY_S)
+
+
 def concerns_at(report: Report, now: float) -> list[str]:
     """Why a phone needs attention: its notices' codes, `silent`, `low_coverage` and `unworn`."""
     patchy = _known_s(report, now) > HOUR_S and completeness_at(report, now) < LOW_COMPLETENESS
     found = {
         "silent": now - report.heard_at > SILENT_AFTER_S,
         "low_coverage": patchy,
-        "unworn": report.unworn_s > MOSTLY_UNWORN_S,
+        "unworn": unworn_s_at(report, now) > MOSTLY_UNWORN_S,
     }
     return [*report.notices, *(concern for concern, holds in found.items() if holds)]
 

@@ -36,7 +36,9 @@ def test_add_prints_links_that_work_and_a_code_of_the_pages(gateway, capsys):
     assert status.json()["device"] == "Zoë's phone"
 
 
-def test_list_and_revoke(registry):
+def test_list_and_revoke(registry, kafka, monkeypatch):
+    monkeypatch.setenv("ACTISTREAM_BROKER", kafka.broker)
+    monkeypatch.setenv("ACTISTREAM_TOPIC_PREFIX", kafka.topic_prefix)
     assert "No devices yet" in device(registry, "list")
     token = json.loads(device(registry, "add", "[red]a[/red]", "--json"))["token"]
     device(registry, "add", "b", "--platform=ios")

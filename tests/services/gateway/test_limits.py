@@ -1,11 +1,18 @@
 """Requests that are too large, too deep or too frequent."""
 
+import asyncio
 import gzip
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from fastapi import HTTPException
 
 from actistream_services.gateway import limits
+from actistream_services.gateway.body import BodyReader
+from actistream_services.gateway.callers import Phones
+from actistream_services.gateway.registry import Registry
+from actistream_services.gateway.router import Call
 from support.servers import second_of_samples
 from support.waiting import wait_until
 
@@ -75,3 +82,45 @@ def test_an_overdrawn_allowance_says_how_long_to_wait():
     assert allowance.wait_s() == 0
     allowance.spend(1099)
     assert allowance.wait_s() == pytest.approx(1000, abs=30)
+
+
+def test_a_backlog_in_one_second_batches_is_not_held_up(phone):
+    def send(second):
+        return phone.post("samples", second_of_samples(second)).status_code
+
+    with ThreadPoolExecutor(20) as pool:
+        assert set(pool.map(send, range(2 * limits.REQUEST_BURST))) == {200}
+
+
+def status_of_reading(folder, *pieces, backlog_bytes=0):
+    """That of a body whose pieces come, and then nothing more. The last is None if it is whole."""
+    registry = Registry(folder / f"{len(list(folder.iterdir()))}.json")
+    arriving = asyncio.Queue()
+    for piece in pieces:
+        arriving.put_nowait(
+            {"type": "http.request", "body": piece or b"", "more_body": bool(piece)}
+        )
+    call = Call({"headers": [(b"authorization", registry.add("a").encode())]}, arriving.get)
+
+    async def read():
+        phone = Phones(registry).admit(call)
+        phone.backlog_bytes.spend(backlog_bytes)
+        try:
+            await BodyReader().read(call, phone)
+        except HTTPException as error:
+            return error.status_code
+        return 200
+
+    return asyncio.run(read())
+
+
+def test_live_batches_pass_while_a_backlog_must_wait(tmp_path):
+    spent = {"backlog_bytes": 2 * limits.BYTE_BURST}
+    assert status_of_reading(tmp_path, b" " * 30_000, None, **spent) == 200
+    assert status_of_reading(tmp_path, b" " * 100_000, None, **spent) == 429
+    assert status_of_reading(tmp_path, b" " * 100_000, None) == 200
+
+
+def test_a_body_that_stalls_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "BODY_TIMEOUT_S", 0.05)
+    assert status_of_reading(tmp_path, b"{") == 408

@@ -153,3 +153,40 @@ def test_refused_motion_is_explained(gateway, phone, visit):
     page.get_by_role("button", name="Start").tap()
     expect(page.get_by_role("alert")).to_contain_text("Motion is not allowed")
     expect(page.locator("#record")).to_have_text("Start")
+
+
+def test_a_wrong_tag_is_undone_while_it_is_open_or_afterwards(phone, start):
+    page = start(phone)
+    undo = page.get_by_role("button", name="Undo")
+    page.get_by_role("button", name="cycling").tap()
+    undo.tap()
+    expect(page.locator("[aria-pressed=true]")).to_have_count(0)
+    expect(undo).to_be_hidden()
+    page.get_by_role("button", name="stairs").tap()
+    page.locator("#record").tap()
+    undo.tap()
+
+    wait_until(lambda: len(phone.written("tags")) == 5)
+    tags = phone.written("tags")
+    assert [tag.deleted for tag in tags] == [False, True, False, False, True]
+    assert tags[0].start == tags[1].start != tags[2].start == tags[4].start
+
+
+def test_the_wake_lock_is_asked_for_before_the_motion_permission(gateway, phone, visit):
+    page = visit(links(gateway.url, phone.token).page, **PHONE)
+    page.evaluate(
+        """() => {
+            window.calls = [];
+            DeviceMotionEvent.requestPermission = async () => (calls.push("motion"), "granted");
+            const lock = { release: () => calls.push("release") };
+            const wakeLock = { request: async () => (calls.push(window.event?.type), lock) };
+            Object.defineProperty(navigator, "wakeLock", { value: wakeLock });
+        }"""
+    )
+    page.get_by_role("button", name="Start").tap()
+    expect(page.locator("#record")).to_have_text("Stop")
+    assert page.evaluate("calls") == ["click", "motion"]
+    move(page, JOGGING[:100] * 9.8)
+    expect(page.get_by_role("alert")).to_contain_text("looks like m/s²")
+    page.locator("#record").tap()
+    wait_until(lambda: page.evaluate("calls") == ["click", "motion", "release"])

@@ -118,3 +118,65 @@ def test_real_recordings_pushed_by_the_second_give_their_known_readings(data, pl
     rows = np.hstack([convert(logger, second).columns for second in seconds.values()])
     known = json.loads((data / "exports" / "expected.json").read_text())[folder.name]
     assert rows[1:].mean(axis=1) == pytest.approx(known["mean_g"], abs=0.003)
+
+
+def note(text, second):
+    return [{"name": "annotation", "time": (START_S + second) * 10**9, "values": {"text": text}}]
+
+
+def lying(second):
+    return readings("totalacceleration", (0, 0, G), first=50 * second, count=50)
+
+
+def spans(tags):
+    return [(t.activity, t.start - START_S, t.end and round(t.end - START_S, 2)) for t in tags]
+
+
+def test_the_last_annotation_ends_with_its_own_recording(phone):
+    phone.post("sensor-logger?teach=true", push(lying(0), note("still", 0)))
+    phone.post("sensor-logger?teach=true", push(lying(1), note("walking", 1)))
+    for session, second in [("first", 2), ("next", 60), ("next", 61), ("first", 3), ("next", 62)]:
+        phone.post("sensor-logger", push(lying(second), session=session))
+    tags = phone.written("tags")
+    assert spans(tags) == [("still", 0, None), *(("walking", 1, end) for end in (None, 2.98, 3.98))]
+    assert all(tag.teach for tag in tags)
+
+
+def test_a_backlog_does_not_end_a_live_annotation_and_its_own_never_runs_on():
+    logger = SensorLogger(Platform.ANDROID)
+    convert(logger, lying(100), note("live", 100), session="today")
+    old = convert(logger, lying(0), note("old", 0), session="yesterday")
+    assert spans(old.tags)[-1] == ("old", 0, 0.98)
+    # Until Kafka has the end, it is given again.
+    assert spans(convert(logger, lying(101), session="today").tags) == [("old", 0, 0.98)]
+    logger.note_written(old.tags)
+    assert convert(logger, lying(102), session="today").tags == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_batches_their_order_and_another_recording_change_no_sample(seed):
+    random, logger = np.random.default_rng(seed), SensorLogger(Platform.IOS)
+    pairs = [
+        readings("accelerometer", random.normal(size=3).tolist(), n, 1)
+        + readings("gravity", random.normal(size=3).tolist(), n, 1)
+        for n in range(200)
+    ]
+    whole = np.transpose(convert(SensorLogger(Platform.IOS), *pairs).columns).tolist()
+    parts = np.split(np.arange(200), np.sort(random.choice(np.arange(1, 200), 9, replace=False)))
+    found = []
+    for n in random.permutation(10):
+        found += np.transpose(convert(logger, *(pairs[i] for i in parts[n])).columns).tolist()
+        convert(logger, lying(-500), session="backlog")
+    assert sorted(found) == whole
+
+
+def test_a_reading_finds_its_gravity_in_a_push_that_overtook_its_own():
+    logger = SensorLogger(Platform.ANDROID)
+    convert(
+        logger, readings("gravity", (0, G, 0), first=4), readings("accelerometer", (0, 0, 0), 5)
+    )
+    convert(logger, lying(-500), session="backlog")
+    late = convert(
+        logger, readings("accelerometer", (0, 0, 0)), readings("gravity", (0, 0, G), 0, 4)
+    )
+    assert late.columns[2:] == [[0, 0, 0, 0, 1], [1, 1, 1, 1, 0]]

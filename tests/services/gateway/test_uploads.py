@@ -5,10 +5,14 @@ import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+from pydantic import ValidationError
 
 from actistream_schemas import EndMessage, SamplesMessage, TagMessage
 from actistream_schemas.inputs import MAX_MESSAGE_BYTES
+from actistream_services.gateway.batch import Batch
+from actistream_services.gateway.uploads import SAMPLES, read_samples
 from support.servers import second_of_samples
 
 SECOND = second_of_samples()
@@ -118,3 +122,69 @@ def test_no_damage_to_a_request_makes_the_gateway_fail(phone):
         for _ in range(120)
     }
     assert {200, 400} <= statuses <= {200, 400, 499}
+
+
+def test_a_tag_is_deleted_by_its_start(phone, gateway):
+    def delete(**query):
+        return gateway.http.delete("/v1/tags", params=query, headers=phone.headers)
+
+    assert delete(start=1750000000.123456, level="routine").json() == {"samples": 0, "tags": 1}
+    [tag] = phone.written("tags")
+    assert (tag.start, tag.level, tag.deleted) == (1750000000.123456, "routine", True)
+    for query in ({}, {"start": "nan"}, {"start": "soon"}, {"start": 1, "level": "other"}):
+        assert delete(**query).status_code == 400
+    assert gateway.http.delete("/v1/tags?start=1").status_code == 401
+
+
+def test_rebatched_overtaken_and_old_samples_are_all_written(phone):
+    def part(first, last):
+        return {name: column[first:last] for name, column in SECOND.items()}
+
+    old = second_of_samples(1_749_000_000)
+    bodies = [part(25, 50), old, part(0, 25), part(10, 40), second_of_samples(1_749_000_001)]
+    assert [phone.post("samples", body).status_code for body in bodies] == [200] * 5
+    assert [message.time for message in phone.written()] == [body["time"] for body in bodies]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_numbers_are_written_to_four_decimals(seed):
+    draw = np.random.default_rng(seed)
+    shape = draw.choice([4, 7]), draw.integers(1, 60)
+    table = draw.normal(size=shape) * 10.0 ** draw.integers(-6, 10, shape)
+    odd = draw.choice([0, -0.0, 1, -10, 0.99996, np.nan, -np.inf, 1.7e18, -1.7e308], shape)
+    table = np.where(draw.random(shape) < 0.3, odd, table)
+    [message] = Batch(table).sample_messages('Zoë "1"')
+    parsed = SamplesMessage.model_validate_json(message)
+    found, usual = np.array(parsed.columns(), float), np.abs(table) < 1e12
+    assert parsed.device == 'Zoë "1"'
+    assert found[usual].tolist() == table[usual].round(4).tolist()
+    assert found == pytest.approx(
+        np.where(np.isinf(table), np.nan, table), abs=1e-4, rel=1e-9, nan_ok=True
+    )
+
+
+def test_the_longest_numbers_fit_in_a_message():
+    messages = Batch(np.full((7, 3000), -1.2345678912345678e300)).sample_messages("🙂" * 128)
+    assert max(map(len, messages)) <= MAX_MESSAGE_BYTES
+
+
+def test_the_quick_reader_agrees_with_the_schema():
+    draw = random.Random(3)
+    junk = [None, True, "", "a", "b", 1, 2, 1.0, [], [1], [1, 2], [1, None], [2e11, 3e11], ["1", 2]]
+    names = ["time", "x", "gx", "gy", "gz", "device", "version", "type", "other"]
+    accepted = 0
+    for _ in range(2000):
+        fields = dict.fromkeys(["time", *"xyz", *draw.choice([[], ["gx", "gy", "gz"]])], (1, 2.5))
+        fields |= {draw.choice(names): draw.choice(junk) for _ in range(draw.randrange(3))}
+        body = json.dumps(fields).encode()
+        try:
+            expected = SAMPLES.validate_json(body)
+        except ValidationError:
+            with pytest.raises(ValidationError):
+                read_samples(body, "a")
+        else:
+            named, table = read_samples(body, "a")
+            assert (named or "a") == (expected.device or "a")
+            assert np.array_equal(table, np.array(expected.columns(), float), equal_nan=True)
+            accepted += 1
+    assert accepted > 500

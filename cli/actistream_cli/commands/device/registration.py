@@ -20,7 +20,7 @@ from actistream_cli.options.data_dir import with_data_dir
 from actistream_cli.options.history import DatabaseLocation, database_at
 from actistream_cli.options.kafka import with_kafka
 from actistream_services.gateway.forget import forget_device
-from actistream_services.gateway.links import gateway_host, links
+from actistream_services.gateway.links import gateway_host, links, phyphox_link
 from actistream_services.gateway.registry import NewDevice, Platform, Registry
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.terminal import printable
@@ -33,6 +33,9 @@ def add(
     url: GatewayUrl = DEFAULT_URL,
     platform: DevicePlatform = Platform.ANDROID,
     time_zone: DeviceZone = None,
+    phyphox: Annotated[
+        bool, typer.Option("--phyphox", help="Make the QR code one for the phyphox app.")
+    ] = False,
     registry: RegistryPath = None,
     as_json: AsJson = False,
 ) -> None:
@@ -44,8 +47,10 @@ def add(
     if as_json:
         print(credentials_line(name, token, url))
         return
-    print(f"Added {printable(name)}. Scan this to open its phone page:\n")
-    segno.make(page, micro=False).terminal(compact=True, border=2)
+    purpose = "in phyphox, to load its experiment" if phyphox else "to open its phone page"
+    print(f"Added {printable(name)}. Scan this {purpose}:\n")
+    scanned = phyphox_link(url, token) if phyphox else page
+    segno.make(scanned, micro=False).terminal(compact=True, border=2)
     print(f"\nPhone page: {page}\nPush URL:   {push}\nToken:      {token}\n")
     print(f"The push URL is for Sensor Logger, with --platform {platform}.")
     print("Keep these private. The token is not stored, and cannot be shown again.")
@@ -57,7 +62,7 @@ def credentials_line(name: str, token: str, url: str) -> str:
     """A new device's token and links, as a line of JSON."""
     given = links(url, token)
     fields = {"device": name, "token": token, "page_url": given.page, "push_url": given.push}
-    return json.dumps(fields)
+    return json.dumps(fields | {"phyphox_url": phyphox_link(url, token)})
 
 
 def url_caveat(url: str) -> str | None:
