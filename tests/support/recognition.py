@@ -12,7 +12,7 @@ from actistream.stages.classifier import Classifier
 from actistream.state import pack, unpack
 from actistream_replay.simulator import simulate
 
-_LOOP_S = 180
+_LOOP_S = 600
 
 
 @cache

@@ -1,8 +1,8 @@
 """A wearer's recent frames, so that a tag that comes late can still teach.
 
 There are three rings. One has a frame for each of the last 90 seconds. The others have one for
-every two seconds of `LATE_TAG_S`: one of the frames that were the latest when they came, and
-one of all others. So a backlog never evicts the live frames.
+every two seconds: `LATE_TAG_S` of the frames that were the latest when they came, and ten minutes
+of all others. So a backlog never evicts the live frames.
 """
 
 import math
@@ -27,7 +27,7 @@ _DENSE_STEP_S = 1.0
 _JITTER_S = 0.05
 _DENSE, _LIVE, _BACKLOG = 0, 1, 2
 _SPARSE_FRAMES = round(LATE_TAG_S / SPARSE_STEP_S)
-_SIZES = (90, _SPARSE_FRAMES, _SPARSE_FRAMES)
+_SIZES = (90, _SPARSE_FRAMES, 300)
 _STARTS = (0, _SIZES[0], _SIZES[0] + _SIZES[1])
 _SAID, _PERCENT, _EMBEDDING = 0, 1, 2
 _MAX_STRETCHES = 32

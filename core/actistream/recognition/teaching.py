@@ -81,7 +81,8 @@ class Teaching:
         return [label, *self._tags.take_frames([frame])] if kept else [label]
 
     def take_tag(self, tag: Tag) -> list[Result]:
-        if tag.teach and not self.taught.examples.names and (earlier := self._earlier_history()):
+        first_lesson = tag.teach and not tag.deleted and not self.taught.examples.names
+        if first_lesson and (earlier := self._earlier_history()):
             start, end = tag.start, plain_tag(tag).end or 0.0
             if len(earlier[1].between(start, end)) > len(self.history.between(start, end)):
                 self._move(*earlier)
