@@ -1,7 +1,7 @@
 """What the page asks of the history: the fleet against days, and one device's week."""
 
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, timedelta, tzinfo
 from itertools import groupby, pairwise
@@ -92,7 +92,7 @@ def _ribbon(episodes: Sequence[Any], day: Period, zone: tzinfo) -> list[tuple[in
     """
     quarters = (local(start, zone) for start in range(day.start, day.end, BUCKET_S))
     walls = [60 * q.hour + q.minute + n for q in quarters for n in range(BUCKET_S // 60)]
-    seconds: dict[int, Counter[tuple[str, bool]]] = defaultdict(Counter)
+    seconds: dict[int, dict[tuple[str, bool], float]] = defaultdict(lambda: defaultdict(float))
     for episode in episodes:
         edges = episode.start, episode.end - episode.unworn_s, episode.end
         for unworn, (start, end) in enumerate(pairwise(edges)):
@@ -100,7 +100,8 @@ def _ribbon(episodes: Sequence[Any], day: Period, zone: tzinfo) -> list[tuple[in
                 seconds[walls[minute - day.start // 60]][episode.activity, bool(unworn)] += part_s
 
     def main(minute: int) -> tuple[str, bool] | None:
-        return seconds[minute].most_common(1)[0][0] if minute in seconds else None
+        parts = seconds.get(minute, {})
+        return max(parts, key=parts.__getitem__, default=None)
 
     runs = ((kind, list(minutes)) for kind, minutes in groupby(range(_DAY_MINUTES), main))
     return [(minutes[0], minutes[-1] + 1, *kind) for kind, minutes in runs if kind]

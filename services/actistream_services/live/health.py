@@ -1,11 +1,13 @@
 """How a phone is doing, by its newest health report and its open notices."""
 
 import threading
+from collections.abc import Iterable
 from typing import Any
 
 from actistream.errors import ActistreamError
 from actistream.health.status import completeness_at, concerns_at
 from actistream_schemas import HealthMessage, NoticeMessage
+from actistream_schemas.base import DeviceMessage
 from actistream_services.history.queries import History
 from actistream_services.live.fleet import Fleet
 from actistream_services.live.recent import Track
@@ -19,7 +21,7 @@ def recall_health(history: History, fleet: Fleet) -> bool:
     Says whether that worked. If not, it is tried again in the background until it does.
     """
     try:
-        stored = {
+        stored: dict[type[DeviceMessage], Iterable[Any]] = {
             HealthMessage: history.latest_health().values(),
             NoticeMessage: history.open_notices(),
         }
