@@ -3,7 +3,8 @@
 import hashlib
 import math
 import struct
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -42,6 +43,7 @@ class Model:
         gait_means: The usual features of each of those.
         min_rate_hz: The lowest sampling rate that it was trained for.
         novelty_limit: A frame with more novelty (see `read_frame`) is unlike the training data.
+        odds: The factors on activities' odds that are part of the network's output.
         name: The name of its file, without the ending. It is no part of the contents.
     """
 
@@ -52,6 +54,7 @@ class Model:
     gait_means: Floats32
     min_rate_hz: float = _OPTIONAL["min_rate_hz"]
     novelty_limit: float = _OPTIONAL["novelty_limit"]
+    odds: Mapping[str, float] = field(default_factory=dict)
     name: str = "unsaved"
 
     @property
@@ -83,6 +86,7 @@ class Model:
                 "gaits": self.gaits,
                 "gait_means": self.gait_means,
                 **{key: value for key, value in optional.items() if value != _OPTIONAL[key]},
+                **({"odds": {k: float(v) for k, v in self.odds.items()}} if self.odds else {}),
             }
         )
 
@@ -140,11 +144,13 @@ def _from_state(state: State, name: str) -> Model:
         np.ascontiguousarray(state["gaits"], np.int64),
         np.ascontiguousarray(state["gait_means"], np.float32),
         **{key: float(state.get(key, default)) for key, default in _OPTIONAL.items()},
+        odds={str(key): float(factor) for key, factor in state.get("odds", {}).items()},
         name=name,
     )
     inputs, outputs = len(features.names), len(model.activities)
     if not (
         model.network.fits(inputs, outputs)
+        and all(0 < factor < _MAX_WEIGHT for factor in model.odds.values())
         and outputs <= MAX_MODEL_ACTIVITIES
         and (*model.gaits.shape, inputs) == model.gait_means.shape
         and set(model.gaits.tolist()) <= set(range(outputs))

@@ -48,6 +48,7 @@ class NetworkRecognition:
         self.offsets = _table_of(gaits, features + 1) if gaits else _table_of(1, 1)
         self.memories = _table_of(2 * len(model.network.blank_memory()) + 1)
         self._workspace = model.network.workspace()
+        self._odds = np.array([model.odds.get(name, 1.0) for name in model.activities], np.float64)
         self._names = np.array(model.activities, object)
 
     def recognizer(self) -> "Wearer":
@@ -81,7 +82,7 @@ class NetworkRecognition:
             self._workspace,
             model.gaits,
             model.gait_means,
-            getattr(model, "odds", np.ones(len(model.activities))),
+            self._odds,
             model.novelty_limit,
             self.adapt,
             WearerArrays(self.status.rows, clusters, offsets, memories, self.histories.rows),

@@ -105,6 +105,7 @@ def fit_model(
     gaits = _gaits(sessions, vocabulary, recipe)
     means = np.array(list(gaits.values()), np.float32).reshape(len(gaits), len(centre))
     model = Model(vocabulary.activities, recipe.framing, network, np.array([*gaits], int), means)
+    model = replace(model, odds=recipe.odds)
     if not recipe.everyday:
         return model
     novelty = np.einsum("ijk,ijk->ij", inputs, inputs) / len(centre)
