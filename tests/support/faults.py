@@ -94,7 +94,10 @@ class PacedFleet:
         return committed_output(self._kafka)
 
     def finish_and_compare(self):
-        assert by_seq(self.finish()) == self.undisturbed
+        output = by_seq(self.finish())
+        assert output.keys() == self.undisturbed.keys()
+        for key, messages in output.items():
+            assert messages == self.undisturbed[key]
 
 
 def by_seq(output):

@@ -1,7 +1,7 @@
 """`actistream reprocess`."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,7 +10,7 @@ import typer
 
 from actistream.errors import InputError
 from actistream.stages import Settings, StageFactory
-from actistream_cli.export import WRITERS, export
+from actistream_cli.export.results import COLUMNS
 from actistream_cli.files import replacing
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
@@ -18,12 +18,13 @@ from actistream_cli.options.pipeline import with_settings
 from actistream_cli.options.time_range import TIME, time_range
 from actistream_cli.output.comparison import comparison_line, print_comparison
 from actistream_cli.output.progress import logged_progress
+from actistream_cli.output.table_files import SUFFIXES, Row, writer_for
 from actistream_schemas import ActivityMessage, EpisodeMessage, RoutineMessage
 from actistream_schemas.outputs import ResultMessage
 from actistream_services.kafka.admin import explained
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.reprocess.fleet import Output
-from actistream_services.reprocess.retained import Selection
+from actistream_services.reprocess.retained import InputSelection
 from actistream_services.reprocess.run import Reprocessing
 from actistream_services.reprocess.target import write_to_prefix
 from actistream_services.terminal import err, printable, warn
@@ -49,7 +50,7 @@ def command(
         str | None, option("to-prefix", "Write the results to the topics of this new prefix.")
     ] = None,
     to_file: Annotated[
-        Path | None, option("to-file", f"Write them to a file that ends in {' or '.join(WRITERS)}.")
+        Path | None, option("to-file", f"Write them to a file that ends in {SUFFIXES}.")
     ] = None,
     kind: Annotated[
         Literal["episodes", "activities", "routines"],
@@ -65,9 +66,9 @@ def command(
         raise InputError("give --to-prefix or --to-file, not both")
     if to_prefix == kafka.topic_prefix:
         raise InputError("--to-prefix must differ from --topic-prefix")
-    if to_file and to_file.suffix.lower() not in WRITERS:
-        raise InputError(f"the name {to_file} must end in {' or '.join(WRITERS)}")
-    selection = Selection(frozenset(device or ()), *time_range(since, until))
+    if to_file:
+        writer_for(to_file)
+    selection = InputSelection(frozenset(device or ()), *time_range(since, until))
     factory = StageFactory(settings)
     with logged_progress() as advance, explained(kafka, "reprocess"):
         run = Reprocessing(kafka, factory, selection, advance)
@@ -89,7 +90,16 @@ def command(
 
 
 def _write_file(outputs: Iterable[Output], kind: str, file: Path) -> int:
-    parse = _MESSAGES[kind].model_validate_json
+    count = 0
+
+    def rows() -> Iterator[Row]:
+        nonlocal count
+        for output in outputs:
+            if output.topic == kind:
+                count += 1
+                message = _MESSAGES[kind].model_validate_json(output.value)
+                yield [getattr(message, name) for name in COLUMNS[kind]]
+
     with replacing(file) as draft:
-        messages = (parse(output.value) for output in outputs if output.topic == kind)
-        return export(messages, kind, file.suffix.lower(), draft)
+        writer_for(file)(rows(), COLUMNS[kind], draft)
+    return count

@@ -19,7 +19,7 @@ _PROGRESS_EVERY = 1000
 
 
 @dataclass(frozen=True)
-class Selection:
+class InputSelection:
     """Some `devices`, or all if there are none, from `since` to before `until`.
 
     Times are seconds on each device's own clock.
@@ -40,7 +40,9 @@ class RetainedLog:
     `on_progress` is given what is being done, the offsets read and the offsets in all.
     """
 
-    def __init__(self, kafka: KafkaSettings, selection: Selection, on_progress: OnProgress) -> None:
+    def __init__(
+        self, kafka: KafkaSettings, selection: InputSelection, on_progress: OnProgress
+    ) -> None:
         self._selection, self._on_progress = selection, on_progress
         self._keys = {device.encode(errors="surrogateescape") for device in selection.devices}
         self._kafka, self._admin = kafka, connect(kafka)

@@ -13,7 +13,7 @@ from actistream_schemas import EpisodeMessage
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.reprocess.comparison import Comparison, EpisodeStore
 from actistream_services.reprocess.fleet import KEPT_IN_MEMORY, Output, PipelineFleet
-from actistream_services.reprocess.retained import OnProgress, RetainedLog, Selection
+from actistream_services.reprocess.retained import InputSelection, OnProgress, RetainedLog
 
 _BATCH_SAMPLES = 400_000
 _RECORD_SAMPLES = 50  # The least that a record counts for, which bounds a batch's devices.
@@ -29,7 +29,7 @@ class Reprocessing:
         self,
         kafka: KafkaSettings,
         factory: StageFactory,
-        selection: Selection,
+        selection: InputSelection,
         on_progress: OnProgress = lambda *_: None,
     ) -> None:
         self._log = RetainedLog(kafka, selection, on_progress)
