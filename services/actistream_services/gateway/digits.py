@@ -21,7 +21,10 @@ _LARGEST = 1e14
 
 
 def json_fields(table: Floats) -> bytes:
-    """The rows as the fields of a `SamplesMessage`, each after a comma. NaN becomes null."""
+    """The rows as the fields of a `SamplesMessage`, each after a comma. NaN becomes null.
+
+    Trailing zeros are kept, as numbers of one width compress better.
+    """
     out = np.empty((table.size + len(table)) * _MOST_BYTES, np.uint8)
     return out[_write_backwards(np.ascontiguousarray(table), out) :].tobytes()
 
@@ -45,14 +48,13 @@ def _write_backwards(table: Floats, out: NDArray[np.uint8]) -> int:
                 at -= 4
                 out[at], out[at + 1] = _E, _ZERO + exponent // 100
                 out[at + 2], out[at + 3] = _ZERO + exponent // 10 % 10, _ZERO + exponent % 10
-            rest, place, end = np.uint64(np.rint(size * 10**DECIMALS)), -DECIMALS, at
+            rest, place = np.uint64(np.rint(size * 10**DECIMALS)), -DECIMALS
             negative = value < 0 and rest > 0
             while rest or place <= 0:
                 out[at - 1] = _POINT
                 at -= place == 0
-                digit, rest, place = rest % _TEN, rest // _TEN, place + 1
-                out[at - 1] = _ZERO + digit
-                at -= digit > 0 or at < end or place >= 0  # Trailing zeros are left out.
+                out[at - 1] = _ZERO + rest % _TEN
+                at, rest, place = at - 1, rest // _TEN, place + 1
             out[at - 1] = _MINUS
             at -= negative
         for letter in _NAMES_BACKWARDS[row]:
