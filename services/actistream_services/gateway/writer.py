@@ -15,7 +15,8 @@ GATHER_S = 0.1
 """The longest that a write waits for others. Together they compress better and cost less."""
 
 _LULL_S = 0.02  # With no new write for so long, the gathered ones go.
-_BUSY_FROM, _MOST_GATHERED = 10, 200
+_BUSY_FROM = 25
+_TURNS_TO_ARRIVE = 6  # Of the loop, for a request to be read and reach `write`.
 _POLL_S = 0.01
 
 log = logging.getLogger(__name__)
@@ -74,11 +75,7 @@ class Writer:
         return await write.over
 
     async def _send(self) -> None:
-        for _ in range(round(GATHER_S / _LULL_S)):
-            before = len(self._gathered)
-            await self._lull()
-            if not before < len(self._gathered) < _MOST_GATHERED:
-                break
+        await (self._gather_in_a_burst() if self.busy else self._gather_until_a_lull())
         writes, self._gathered = self._gathered, []
         self.busy = len(writes) >= _BUSY_FROM
         # The client's own timeout does not cover a request that a frozen broker holds.
@@ -87,16 +84,22 @@ class Writer:
             self._produce(write)
         await self._await_answers(writes, deadline)
 
-    async def _lull(self) -> None:
-        """While busy, block the loop for the part of a lull that it did not need last time.
+    async def _gather_until_a_lull(self) -> None:
+        for _ in range(round(GATHER_S / _LULL_S)):
+            before = len(self._gathered)
+            await asyncio.sleep(_LULL_S)
+            if len(self._gathered) == before:
+                return
 
-        Requests then come in bursts, at far less than the cost of waking for each with cold caches.
+    async def _gather_in_a_burst(self) -> None:
+        """Block the loop for as long as it was idle last time, then take all that has arrived.
+
+        A processor that wakes for each request is slow and cold, and takes twice as long over it.
         """
-        due = time.monotonic() + _LULL_S
         worked_s, self._worked_s = time.thread_time() - self._worked_s, time.thread_time()
-        if self.busy:
-            time.sleep(max(0.0, _LULL_S - worked_s))
-        await asyncio.sleep(max(0.001, due - time.monotonic()))
+        time.sleep(max(0.0, GATHER_S - worked_s))
+        for _ in range(_TURNS_TO_ARRIVE):
+            await asyncio.sleep(0)
 
     def _produce(self, write: _Write) -> None:
         try:
