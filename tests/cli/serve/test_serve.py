@@ -143,7 +143,7 @@ def test_on_ones_own_cluster_a_part_that_cannot_start_ends_it_with_the_cause(kaf
         ("--default-time-zone=Oslo", "not a time zone"),
         ("--live-port={busy}", "Choose another --live-port"),
         ("--port=70000", "no such port"),
-        ("--live-host=192.0.2.1", "operator token"),
+        ("--operator-token=short", "operator token"),
         ("--url=study.example", "--url must be"),
         ("--max-kafka-gb=nan", "--max-kafka-gb must be"),
         ("--database=postgresql://127.0.0.1:{closed}/study", "Cannot use the history"),
