@@ -1,8 +1,8 @@
 """How fast the history takes a fleet's results in, and answers for a month and for a week.
 
-    python -m actistream_research.benchmarks.history EMPTY_DATABASE [PHONES [DAYS]]
+    python -m actistream_research.benchmarks.history DATABASE [PHONES [DAYS]]
 
-The totals of PHONES × DAYS are copied in bulk from one made-up day, round the clock. Then
+An empty database is filled with the totals of PHONES × DAYS, copied from one made-up day. Then
 10,000 live phones' messages are parsed and written a second at a time, as the service does.
 """
 
@@ -12,9 +12,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
-from itertools import count, takewhile
+from itertools import count, product, takewhile
 
-from sqlalchemy import Connection, select, true
+from sqlalchemy import Connection, select
 
 from actistream.summary import bucket_totals, time_zone
 from actistream_schemas import EpisodeMessage, HealthMessage
@@ -23,6 +23,7 @@ from actistream_schemas.base import Message
 from actistream_services.history import tables
 from actistream_services.history.database import Database
 from actistream_services.history.queries import History
+from actistream_services.history.totals import update_blocks
 from actistream_services.history.writer import write
 
 DAY_S = 86_400
@@ -54,18 +55,19 @@ def episodes(device: str, start: float, chance: random.Random) -> Iterator[Episo
 
 def fill(connection: Connection, phones: int, days: int) -> int:
     """Totals from the start of 1970, in the order in which a live fleet would write them."""
-    day = takewhile(lambda each: each.start < DAY_S, episodes("", 0, random.Random(0)))
+    day = takewhile(lambda each: each.start < DAY_S, episodes("a", 0, random.Random(0)))
     pattern = [{"device": "", **each._asdict()} for each in bucket_totals(day, 0, DAY_S)]
     connection.execute(tables.totals.insert(), pattern)
     connection.execute(tables.devices.insert(), [{"device": _name(n)} for n in range(phones)])
-    total, device = tables.totals.alias(), tables.devices.c.device
-    for number in range(days):
-        copy = select(device, total.c.start + number * DAY_S, *list(total.c)[2:])
-        copy = copy.join_from(total, tables.devices, true()).where(total.c.device == "")
-        order = device if connection.dialect.name == "sqlite" else total.c.start
-        columns = tables.totals.c.keys()
-        connection.execute(tables.totals.insert().from_select(columns, copy.order_by(order)))
-    connection.execute(tables.totals.delete().where(tables.totals.c.device == ""))
+    update_blocks(connection, [""], 0, DAY_S)
+    device = tables.devices.c.device
+    for table, number in product((tables.totals, tables.totals_3h), range(days)):
+        first = table.alias()
+        copy = select(device, first.c.start + number * DAY_S, *list(first.c)[2:])
+        copy = copy.join_from(tables.devices, first, first.c.device == "")
+        if connection.dialect.name != "sqlite":  # SQLite keeps them in the order of their key.
+            copy = copy.order_by(first.c.start)
+        connection.execute(table.insert().from_select(table.c.keys(), copy))
     return len(pattern) * phones * days
 
 
@@ -87,9 +89,7 @@ def live_seconds(database: Database, start: int) -> Iterator[list[tuple[type[Mes
             seconds[second].append(
                 (HealthMessage, EXAMPLES["health"].model_copy(update=own).to_bytes())
             )
-    began = time.perf_counter()
-    write(database, earlier)
-    print(f"Catching up: {len(earlier) / (time.perf_counter() - began):,.0f} episodes a second")
+    timed(f"Catching up on {len(earlier):,} episodes", 1, lambda: write(database, earlier))
     return iter(seconds)
 
 
@@ -108,17 +108,19 @@ def main(location: str, phones: int = 1000, days: int = 90) -> None:
     with Database(location) as database:
         database.upgrade()
         history, zone = History(database), time_zone("Asia/Kathmandu")
-        if history.devices():
-            sys.exit(f"{database.name} is not empty")
-        with database.writing() as connection:
-            print(f"{fill(connection, phones, days):,} rows of totals", flush=True)
-            if not database.is_sqlite:
-                connection.exec_driver_sql("ANALYZE")  # As its autovacuum would have by now.
+        names, stored = [_name(number) for number in range(phones)], history.devices()
+        if not stored:
+            with database.writing() as connection:
+                print(f"{fill(connection, phones, days):,} rows of totals", flush=True)
+                if not database.is_sqlite:
+                    connection.exec_driver_sql("ANALYZE")  # As its autovacuum would have by now.
+        elif stored[0] != names[0]:
+            sys.exit(f"{database.name} holds another history")
         end = date(1970, 1, 1) + timedelta(days)
         month, week = ((end - timedelta(length), end) for length in (30, 7))
-        one = [_name(0)]
+        one = names[:1]
         timed("A phone's month", 3, lambda: history.summaries("day", lambda _: zone, one, *month))
-        timed("The fleet's week", 3, lambda: history.summaries("day", lambda _: zone, None, *week))
+        timed("The fleet's week", 3, lambda: history.summaries("day", lambda _: zone, names, *week))
         seconds = live_seconds(database, days * DAY_S)
 
         def ingest() -> None:
@@ -128,7 +130,7 @@ def main(location: str, phones: int = 1000, days: int = 90) -> None:
 
 
 def _name(number: int) -> str:
-    return f"phone-{number:05}"
+    return f"benchmark-{number:05}"
 
 
 if __name__ == "__main__":

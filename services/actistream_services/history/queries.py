@@ -7,12 +7,10 @@ from datetime import tzinfo
 from typing import Any
 
 from sqlalchemy import (
-    BigInteger,
     Connection,
     Select,
     Table,
     bindparam,
-    cast,
     exists,
     func,
     select,
@@ -24,8 +22,7 @@ from actistream.summary import BUCKET_S, By, Period, Summary, Totals, period_of,
 from actistream.summary.periods import EARLIEST_S, LATEST_S, Moment, unix_time
 from actistream_services.history import tables
 from actistream_services.history.database import Database
-
-_NAMES_AT_ONCE = 10_000
+from actistream_services.history.totals import chunks, period_totals
 
 
 class History:
@@ -119,9 +116,8 @@ class History:
         with self.database.reading() as connection:
             for zone, some in zones.items():
                 span = unix_time(since, zone), unix_time(until, zone)
-                for at in range(0, len(some), _NAMES_AT_ONCE):
-                    chunk = some[at : at + _NAMES_AT_ONCE]
-                    for name, totals in _period_totals(connection, chunk, by, zone, *span):
+                for chunk in chunks(some):
+                    for name, totals in _totals_by_period(connection, chunk, by, zone, *span):
                         found[name].append(totals)
         return [s for name in names for s in summarize(name, found[name], by, zone_of(name))]
 
@@ -138,32 +134,18 @@ def _overlapping(table: Table, device: str, since: float, until: float) -> Selec
     return select(table).where(*chosen).order_by(start, table.c.seq)
 
 
-def _period_totals(
-    connection: Connection, names: list[str], by: By, zone: tzinfo, since: float, until: float
+def _totals_by_period(
+    connection: Connection, names: Sequence[str], by: By, zone: tzinfo, since: float, until: float
 ) -> Iterator[tuple[str, Totals]]:
     """The database adds up each period's buckets. Periods with no data are stepped over."""
     known, total = tables.devices.c, tables.totals.c
     later = total.start >= bindparam("since")
     own_next = select(func.min(total.start)).where(total.device == known.device, later)
     next_bucket = select(func.min(own_next.scalar_subquery())).where(known.device.in_(names))
-    sums = (
-        select(
-            total.device,
-            total.activity,
-            func.sum(total.seconds),
-            cast(func.sum(total.steps), BigInteger),
-            cast(func.sum(total.bouts), BigInteger),
-            func.max(total.peak_cadence),
-            func.sum(total.unworn_s),
-            func.sum(total.enmo_mg_s),
-        )
-        .where(total.device.in_(names), later, total.start < bindparam("until"))
-        .group_by(total.device, total.activity)
-    )
     reached = period_of(min(max(since, EARLIEST_S), LATEST_S), by, zone).start
     while (bucket := connection.scalar(next_bucket, {"since": reached})) is not None:
-        start, reached = period_of(bucket, by, zone)
-        if start >= until:
+        period = period_of(bucket, by, zone)
+        if period.start >= until:
             return
-        for name, *figures in connection.execute(sums, {"since": start, "until": reached}):
-            yield name, Totals(start, *figures)
+        yield from period_totals(connection, names, period)
+        reached = period.end

@@ -88,18 +88,24 @@ health = _table(
     _value("written_ms", BigInteger),
 )
 
-totals = _table(
-    "totals",
-    _key("device", Text),
-    _key("start", BigInteger),
-    _key("activity", Text),
-    _value("seconds", Double),
-    _value("steps", BigInteger),
-    _value("bouts", BigInteger),
-    _value("peak_cadence", BigInteger),
-    _value("unworn_s", Double),
-    _value("enmo_mg_s", Double),
-)
+
+def _totals_table(name: str) -> Table:
+    return _table(
+        name,
+        _key("device", Text),
+        _key("start", BigInteger),
+        _key("activity", Text),
+        _value("seconds", Double),
+        _value("steps", BigInteger),
+        _value("bouts", BigInteger),
+        _value("peak_cadence", BigInteger),
+        _value("unworn_s", Double),
+        _value("enmo_mg_s", Double),
+    )
+
+
+totals = _totals_table("totals")
+totals_3h = _totals_table("totals_3h")
 
 forgotten = _table("forgotten", _key("device", Text), _value("written_ms", BigInteger))
 

@@ -6,23 +6,20 @@ rows that were written before it, whether they are read before it or after.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import Connection, Executable, Table, delete, exists, or_, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from actistream.errors import ActistreamError
-from actistream.summary.buckets import BUCKET_S, REACH_S, bucket_of, bucket_totals
 from actistream_schemas.outputs import forgotten_notice, is_forgotten_notice
 from actistream_services.history import tables
 from actistream_services.history.database import Database
 from actistream_services.history.rows import TABLE_OF, Row, row_of
+from actistream_services.history.totals import chunks, update_totals
 from actistream_services.kafka.offsets import Place
-
-_T = TypeVar("_T")
-_NAMES_AT_ONCE = 500
 
 
 def write(
@@ -72,7 +69,7 @@ def erase_now(database: Database, device: str, now: float) -> None:
 def _store(connection: Connection, rows: Mapping[Table, list[Row]]) -> None:
     names = sorted({row["device"] for some in rows.values() for row in some})
     forgotten: dict[str, int] = {}
-    for some in _chunks(names):
+    for some in chunks(names):
         query = select(tables.forgotten).where(tables.forgotten.c.device.in_(some))
         forgotten.update(connection.execute(query).all())
     kept = {
@@ -84,7 +81,7 @@ def _store(connection: Connection, rows: Mapping[Table, list[Row]]) -> None:
     for table, some_rows in kept.items():
         _upsert(connection, table, some_rows)
     changed = [(row["device"], row["start"], row["end"]) for row in kept.get(tables.episodes, ())]
-    _add_up(connection, changed)
+    update_totals(connection, changed)
 
 
 def _erase(connection: Connection, device: str, before_ms: int) -> None:
@@ -92,52 +89,13 @@ def _erase(connection: Connection, device: str, before_ms: int) -> None:
     for table in tables.RESULTS:
         mine = table.c.device == device
         connection.execute(delete(table).where(mine, table.c.written_ms < before_ms))
-    connection.execute(delete(tables.totals).where(tables.totals.c.device == device))
+    for table in (tables.totals, tables.totals_3h):
+        connection.execute(delete(table).where(table.c.device == device))
     episode = tables.episodes.c
     left = select(episode.device, episode.start, episode.end).where(episode.device == device)
-    _add_up(connection, connection.execute(left).all())
+    update_totals(connection, connection.execute(left).all())
     in_use = or_(*(exists().where(table.c.device == device) for table in tables.RESULTS))
     connection.execute(delete(tables.devices).where(tables.devices.c.device == device, ~in_use))
-
-
-def _add_up(connection: Connection, changed: Iterable[tuple[str, float, float]]) -> None:
-    """Work out again, from the stored episodes, each bucket that these spans have a part in."""
-    episode, total = tables.episodes.c, tables.totals.c
-    needed = [episode[name] for name in ("start", "end", "activity", "steps", "enmo_mg")]
-    rows = []
-    for (since, until), names in _bucket_runs(changed).items():
-        for some in _chunks(names):
-            near = select(episode.device, episode.unworn_s, *needed).where(
-                episode.device.in_(some),
-                episode.end >= since - REACH_S,
-                episode.start <= until + REACH_S,
-            )
-            found = defaultdict(list)
-            for row in connection.execute(near):
-                found[row.device].append(row)
-            for device, episodes in found.items():
-                totals = bucket_totals(episodes, since, until)
-                rows += [{"device": device, **bucket._asdict()} for bucket in totals]
-            stale = total.device.in_(some), total.start >= since, total.start < until
-            connection.execute(delete(tables.totals).where(*stale))
-    if rows:
-        connection.execute(tables.totals.insert(), rows)
-
-
-def _bucket_runs(spans: Iterable[tuple[str, float, float]]) -> dict[tuple[int, int], list[str]]:
-    """Unbroken runs of buckets, with the devices that have each. Live devices share theirs."""
-    runs: dict[str, list[list[int]]] = defaultdict(list)
-    for device, start, end in sorted(spans):
-        since, until = bucket_of(start - REACH_S), bucket_of(end + REACH_S) + BUCKET_S
-        if (own := runs[device]) and since <= own[-1][1]:
-            own[-1][1] = max(own[-1][1], until)
-        else:
-            own.append([since, until])
-    devices = defaultdict(list)
-    for device, own in runs.items():
-        for since, until in own:
-            devices[since, until].append(device)
-    return devices
 
 
 def _upsert(connection: Connection, table: Table, rows: list[Row]) -> None:
@@ -154,7 +112,3 @@ def _upsert_statement(table: Table, dialect: str) -> Executable:
         return insert.on_conflict_do_nothing()
     later = None if table is tables.progress else values["written_ms"] >= table.c.written_ms
     return insert.on_conflict_do_update(index_elements=table.primary_key, set_=values, where=later)
-
-
-def _chunks(items: Sequence[_T]) -> Iterator[Sequence[_T]]:
-    return (items[at : at + _NAMES_AT_ONCE] for at in range(0, len(items), _NAMES_AT_ONCE))

@@ -24,7 +24,7 @@ def days(database, **choice):
 
 def contents(database):
     with database.reading() as connection:
-        kept = [*tables.RESULTS, tables.totals, tables.devices]
+        kept = [*tables.RESULTS, tables.totals, tables.totals_3h, tables.devices]
         return {table.name: connection.execute(select(table)).all() for table in kept}
 
 
@@ -43,7 +43,8 @@ def test_any_order_batches_and_repeats_give_the_totals_of_the_episodes(database)
     chance = random.Random(1)
     own = {name: wandering(name, MIDNIGHT - 30_000, 150, chance) for name in "ab"}
     own["b"] += wandering("b", MIDNIGHT - 29_000, 30, chance, first_seq=2**40)  # Its clock stepped.
-    messages = [*own["a"], *own["b"]]
+    own["c"] = wandering("c", -20_000, 100, chance)  # Its clock says that it is 1969.
+    messages = [*own["a"], *own["b"], *own["c"]]
     messages += chance.sample(messages, 50)
     chance.shuffle(messages)
     while messages:
@@ -100,6 +101,7 @@ def test_a_forget_erases_what_came_before_it_in_whatever_order_they_are_read(dat
     assert {name for name, rows in contents(database).items() if rows} == {
         "episodes",
         "totals",
+        "totals_3h",
         "devices",
     }
     store(database, [forgotten_notice(name, 0) for name in "abcdef"], written_ms=21)

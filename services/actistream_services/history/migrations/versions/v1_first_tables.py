@@ -66,16 +66,17 @@ def upgrade() -> None:
         covered_s_by_hour=JSON,
         written_ms=BigInteger,
     )
-    _create(
-        "totals",
-        device | {"start": BigInteger, "activity": Text},
-        seconds=Double,
-        steps=BigInteger,
-        bouts=BigInteger,
-        peak_cadence=BigInteger,
-        unworn_s=Double,
-        enmo_mg_s=Double,
-    )
+    for name in ("totals", "totals_3h"):
+        _create(
+            name,
+            device | {"start": BigInteger, "activity": Text},
+            seconds=Double,
+            steps=BigInteger,
+            bouts=BigInteger,
+            peak_cadence=BigInteger,
+            unworn_s=Double,
+            enmo_mg_s=Double,
+        )
     _create("forgotten", device, written_ms=BigInteger)
     _create("progress", {"topic": Text, "partition": BigInteger}, written_ms=BigInteger)
 
