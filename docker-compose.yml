@@ -3,6 +3,8 @@ name: actistream
 
 x-environment: &environment
   ACTISTREAM_BROKER: kafka:19092
+  ACTISTREAM_DATABASE: postgresql://actistream@postgres/actistream
+  PGPASSWORD: &history-password ${HISTORY_PASSWORD:-actistream}
   ACTISTREAM_HOST: 0.0.0.0 # inside the container; `ports` keeps each server on the host's loopback
 
 x-actistream: &actistream
@@ -49,6 +51,29 @@ services:
       test: [CMD, /opt/kafka/bin/kafka-topics.sh, --list, --bootstrap-server, "kafka:19092"]
       timeout: 30s
 
+  # Only the other containers can reach it. The passwords are set on its first start.
+  postgres:
+    image: postgres:15.14
+    restart: unless-stopped
+    shm_size: 256mb
+    volumes:
+      - ./grafana/postgres:/docker-entrypoint-initdb.d:ro
+      - postgres:/var/lib/postgresql/data
+    environment:
+      POSTGRES_USER: actistream
+      POSTGRES_PASSWORD: *history-password
+      HISTORY_READER_PASSWORD: &reader-password ${HISTORY_READER_PASSWORD:-grafana}
+    healthcheck:
+      <<: *checks
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=actistream]
+
+  history:
+    <<: *actistream
+    command: [actistream, history]
+    depends_on:
+      topics: {condition: service_completed_successfully}
+      postgres: {condition: service_healthy}
+
   topics:
     <<: *actistream
     command: [actistream, topics]
@@ -94,7 +119,10 @@ services:
         export ACTISTREAM_OPERATOR_TOKEN="$$(cat operator-token)"
         exec actistream live
     ports: ["127.0.0.1:8090:8090"]
-    volumes: ["live:/data"]
+    volumes: ["live:/data", "gateway:/gateway:ro"]
+    environment:
+      <<: *environment
+      ACTISTREAM_REGISTRY: /gateway/devices.json # for each device's time zone
     healthcheck:
       <<: *checks
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8090/healthz')"]
@@ -113,7 +141,7 @@ services:
   grafana:
     image: grafana/grafana:13.2.3
     restart: unless-stopped
-    depends_on: [prometheus]
+    depends_on: [prometheus, postgres]
     ports: ["127.0.0.1:3000:3000"]
     volumes:
       - ./grafana/provisioning/datasources:/etc/grafana/provisioning/datasources:ro
@@ -133,6 +161,7 @@ services:
       GF_PLUGINS_PREINSTALL_DISABLED: "true"
       GF_PLUGINS_PREINSTALL_AUTO_UPDATE: "false"
       GF_PLUGINS_PUBLIC_KEY_RETRIEVAL_DISABLED: "true"
+      HISTORY_READER_PASSWORD: *reader-password
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/fleet.json
     healthcheck:
       <<: *checks
@@ -140,6 +169,7 @@ services:
 
 volumes:
   kafka:
+  postgres:
   gateway:
   live:
   prometheus:

@@ -14,4 +14,4 @@ def printable(text: str, *, keep_lines: bool = False) -> str:
 
 
 def warn(text: str) -> None:
-    err.print(f"warning: {printable(text)}", style="yellow")
+    err.print(f"warning: {printable(text)}", style="yellow", soft_wrap=True)

@@ -9,20 +9,26 @@ import tomllib
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 import requests
 import yaml
 
+from actistream.errors import StateError
 from actistream_services.children import LOOPBACK, Child, free_ports
+from actistream_services.history.database import Database
+from actistream_services.history.queries import History
 from actistream_services.kafka.jars import pinned_jars
 from actistream_services.kafka.reader import Reader
 from actistream_services.kafka.settings import KafkaSettings
 from support import ROOT
+from support.history import episode, store
 from support.kafka import start_local_broker
 from support.waiting import wait_until
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
+PINNED = r":v?\d+\.\d+\.\d+$|^postgres:\d+\.\d+$"
 PORTS = {"worker": 9464, "gateway": 8080, "live": 8090}
 
 
@@ -32,7 +38,7 @@ def shipped(path):
 
 def test_images_are_pinned_and_kafka_is_the_one_that_tests_run():
     for service in SERVICES.values():
-        assert "build" in service or re.search(r":v?\d+\.\d+\.\d+$", service["image"])
+        assert "build" in service or re.search(PINNED, service["image"])
     assert re.search(r"^ARG PYTHON=\d+\.\d+\.\d+$", DOCKERFILE, re.MULTILINE)
     [kafka] = [jar for jar in pinned_jars() if jar.artifact.startswith("kafka_")]
     assert SERVICES["kafka"]["image"].endswith(f":{kafka.version}")
@@ -41,7 +47,7 @@ def test_images_are_pinned_and_kafka_is_the_one_that_tests_run():
 def test_ports_are_on_loopback_and_servers_have_health_checks():
     for name, service in SERVICES.items():
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", []))
-        assert "healthcheck" in service or name in ("topics", "replay")
+        assert "healthcheck" in service or name in ("topics", "replay", "history")
 
 
 def test_the_simulated_phones_stop_by_themselves():
@@ -91,8 +97,8 @@ def test_the_images_warm_up_runs():
 class Containers:
     """Runs a service's command as Compose would, but on loopback and on ports that are free."""
 
-    def __init__(self, stack, folder):
-        self._stack, self._folder = stack, folder
+    def __init__(self, stack, folder, database):
+        self._stack, self._folder, self._database = stack, folder, database
         self.ports = dict(zip(PORTS, free_ports(len(PORTS)), strict=True))
         settings = {
             name.removeprefix("KAFKA_").lower().replace("_", "."): str(value)
@@ -108,6 +114,7 @@ class Containers:
     def start(self, name):
         environment = os.environ | {
             **{variable: self._moved(v) for variable, v in SERVICES[name]["environment"].items()},
+            "ACTISTREAM_DATABASE": self._database,
             "ACTISTREAM_HOST": LOOPBACK,
             "ACTISTREAM_PORT": str(self.ports.get(name, "")),
             "ACTISTREAM_REGISTRY": str(self._folder / "devices.json"),
@@ -129,15 +136,19 @@ class Containers:
 
 
 def test_the_services_commands_work_together_on_a_broker_with_composes_settings(
-    tmp_path, monkeypatch
+    postgres, tmp_path, monkeypatch
 ):
+    database = postgres.new_database()
+    psql = [postgres.program("psql"), "--no-psqlrc", "--set=ON_ERROR_STOP=1", database]
+    monkeypatch.setenv("HISTORY_READER_PASSWORD", "it's secret")
+    subprocess.run([*psql, f"--file={ROOT / 'grafana' / 'postgres' / 'reader.sql'}"], check=True)
     monkeypatch.chdir(tmp_path)
     with ExitStack() as stack:
-        containers = Containers(stack, tmp_path)
+        containers = Containers(stack, tmp_path, database)
         topics = containers.start("topics")
         wait_until(lambda: not topics.running)
         assert not any(map(containers.healthy, PORTS))
-        children = [containers.start(name) for name in ("replay", *PORTS)]
+        children = [containers.start(name) for name in ("replay", "history", *PORTS)]
 
         kafka = containers.from_the_host
         with Reader(kafka, [kafka.topics.activities]) as reader:
@@ -147,4 +158,9 @@ def test_the_services_commands_work_together_on_a_broker_with_composes_settings(
         token = (tmp_path / "operator-token").read_text().strip()
         assert requests.get(fleet, timeout=60).status_code == 401
         assert requests.get(fleet, headers={"Authorization": f"Bearer {token}"}, timeout=60).ok
+        as_grafana = stack.enter_context(Database(database.replace("postgres@", "grafana@")))
+        wait_until(lambda: "The history is in" in (tmp_path / "history.log").read_text())
+        assert wait_until(History(as_grafana).devices)[0].startswith("simulated-")
+        with pytest.raises(StateError, match="permission denied"):
+            store(as_grafana, [episode("a", 0, 0, 10)])
         assert all(child.running for child in children)

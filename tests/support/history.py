@@ -57,8 +57,11 @@ class Postgres:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"
 
-    def _command(self, program):
-        return [*self._as_user, str(self._programs / program), "-D", str(self.folder / "data")]
+    def program(self, name):
+        return str(self._programs / name)
+
+    def _command(self, name):
+        return [*self._as_user, self.program(name), "-D", str(self.folder / "data")]
 
 
 @pytest.fixture(scope="session")
