@@ -12,15 +12,16 @@ from actistream.recognition.network import Bytes
 from actistream.records import Floats, Ints
 from actistream.state import State
 
-_CHANGE_PER_S = 0.5
+_CHANGE_PER_S = 0.4
 _LEAST_SHARE = 0.02
 _LEAST_MATCH = 0.03
 _UNSAID_MATCH = 0.5
 _REACH = 1.3  # How far a frame may lie from a name's examples and still have that name,
 _REACH_PER_SPREAD = 0.75  # and how much farther if those examples vary.
+_CORRECTION_REACH = 1.1  # Of a name that the model has: another placement is the model's again.
 _NOVELTY = 0.3
 _FARTHEST = 3.0
-_DEFERENCE = 0.15  # The model's say where the nearest examples bear one of its own names.
+_DEFERENCE = 0.05  # The model's say where the nearest examples bear one of its own names.
 _UNTAUGHT_FRAMES = 0.1
 
 
@@ -97,9 +98,10 @@ def _weigh(
             examples[k] += said[name, k] + unsaid / activities
             usual = k if said[name, k] > said[name, usual] else usual
         evidence[name] = (shares[name] + _LEAST_SHARE) * (match / count + _LEAST_MATCH)
+        reach = _CORRECTION_REACH
         if places[name] >= activities:
-            renamed[usual] = 1
-        reached = nearest[name] / (_REACH + _REACH_PER_SPREAD * spread[name])
+            renamed[usual], reach = 1, _REACH + _REACH_PER_SPREAD * spread[name]
+        reached = nearest[name] / reach
         if reached < distance:
             distance, known = reached, places[name] < activities
     untaught = own_words = 0.0
