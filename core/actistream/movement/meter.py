@@ -8,7 +8,7 @@ import numpy as np
 from actistream.movement import history
 from actistream.movement.cadence import TICK_HZ
 from actistream.movement.history import METER, count_until, measure
-from actistream.movement.steps import StepRules, steps_in
+from actistream.movement.steps import StepGate, StepRules
 from actistream.movement.wear import unworn_between
 from actistream.records import Episode, Signal
 from actistream.state import State
@@ -26,6 +26,7 @@ class Meter:
 
     def __init__(self, table: Table) -> None:
         self._row = table.new_row()
+        self._gate = StepGate()
 
     @staticmethod
     def push_all(meters: Sequence["Meter"], signals: Sequence[Signal], rules: StepRules) -> None:
@@ -42,7 +43,7 @@ class Meter:
         ticks, enmo, possible, clear, _, unworn_s = row["sums"].tolist()
         row["sums"] = 0
         return episode._replace(
-            steps=steps_in(episode.activity, possible, clear),
+            steps=self._gate.steps(episode, possible, clear),
             enmo_mg=round(history.ENMO_UNIT_MG * enmo / max(ticks, 1), 1),
             unworn_s=min(round(unworn_s, 1), episode.end - episode.start),
         )
@@ -56,8 +57,10 @@ class Meter:
         return unworn_between(row["unworn_runs"], since, until) if row["unworn_count"] else 0.0
 
     def snapshot(self) -> State:
-        return {field: self._row[field].copy() for field in _FIELDS}
+        fields = {field: self._row[field].copy() for field in _FIELDS}
+        return fields | {"rode_until": self._gate.rode_until}
 
     def restore(self, state: State) -> None:
+        self._gate.rode_until = state["rode_until"]
         for field in _FIELDS:
             self._row[field] = state[field]

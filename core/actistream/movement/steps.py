@@ -1,15 +1,18 @@
 """Which seconds hold steps, by their rhythm and by their episode's label."""
 
+import math
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from numba.extending import register_jitable
 
+from actistream.records import Episode
+
 NO_RHYTHM, POSSIBLE, STEADY = range(3)
 
 _CLEAR_BOUNCE_G, _CLEAR_PURITY, _CLEAR_CHANGE_HZ = 0.1, 0.2, 0.2
-_CLEAR_SHARE_OF_A_GAIT = 0.4
+_CLEAR_SHARE, _CLEAR_SHARE_AFTER_A_RIDE = 0.4, 0.6
+_SHORTEST_RIDE_S, _AFTER_A_RIDE_S = 10.0, 300.0
 _ON_FOOT = re.compile(r"(?<![a-z])(walk|jog|run|hik)|stairs")
 _ON_WHEELS = re.compile(r"(?<![a-z])(bi|motor)?(cycl|bik)")
 
@@ -35,25 +38,28 @@ def grade(bounce_g: float, purity: float, change_hz: float, rules: StepRules) ->
     return STEADY if steady else POSSIBLE
 
 
-def steps_in(activity: str, possible: float, clear: float) -> int:
-    """An episode's steps, given all that it may hold, and those in a sustained steady rhythm.
+class StepGate:
+    """Decides how many of the steps that one stream's episodes may hold are counted.
 
-    The label is believed if it names a gait, or pedalling, which a thigh cannot tell from one. Any
-    other, such as a taught name or a wrong one, leaves the signal to decide.
-
-    >>> [steps_in(name, 100, 20) for name in ("walking_upstairs", "cycling", "still")]
-    [100, 0, 20]
-    >>> steps_in("to the station", 100, 80)
-    100
+    A label is believed if it names a gait, or pedalling, which a thigh cannot tell from one. Any
+    other, such as a taught name or a wrong one, leaves the signal to decide. So does a gait just
+    after a ride, because a rough road is often labelled as one.
     """
-    on_foot = _on_foot(activity)
-    if on_foot is None:
-        return round(possible if clear >= _CLEAR_SHARE_OF_A_GAIT * possible else clear)
-    return round(possible) if on_foot else 0
+
+    def __init__(self) -> None:
+        self.rode_until = -math.inf
+
+    def steps(self, episode: Episode, possible: float, clear: float) -> int:
+        """`clear` are those of the `possible` steps that lie in a sustained, steady rhythm."""
+        if _names(_ON_WHEELS, episode.activity) and not _names(_ON_FOOT, episode.activity):
+            if episode.end - episode.start >= _SHORTEST_RIDE_S:
+                self.rode_until = episode.end
+            return 0
+        if 0 < episode.end - self.rode_until < _AFTER_A_RIDE_S:
+            return round(possible) if clear >= _CLEAR_SHARE_AFTER_A_RIDE * possible else 0
+        on_foot = _names(_ON_FOOT, episode.activity) or clear >= _CLEAR_SHARE * possible
+        return round(possible if on_foot else clear)
 
 
-@lru_cache(maxsize=256)
-def _on_foot(activity: str) -> bool | None:
-    if _ON_FOOT.search(activity.lower()):
-        return True
-    return False if _ON_WHEELS.search(activity.lower()) else None
+def _names(words: re.Pattern[str], activity: str) -> bool:
+    return words.search(activity.lower()) is not None

@@ -87,6 +87,14 @@ def test_a_label_decides_only_where_the_signal_cannot(name, in_a_walk, in_jolts)
     assert (jolts.steps > 10) == in_jolts
 
 
+def test_after_a_ride_a_gait_must_show_in_the_signal():
+    parts = stepping(30), jolting(30), stepping(30), resting(300), jolting(30)
+    names = ["cycling", "walking", "walking", "still", "walking"]
+    _, road, walk, _, later = episodes_of(records_of(*parts, cuts=[30, 60, 90, 390], names=names))
+    assert (road.steps, walk.steps) == (0, pytest.approx(54, abs=2))
+    assert later.steps > 10
+
+
 def test_cuts_share_out_the_steps_and_lose_none():
     episodes = episodes_of(records_of(stepping(60), cuts=[7.3, 9.05, 9.9, 31.5]))
     for episode in episodes:
@@ -106,7 +114,10 @@ def test_chunks_lags_snapshots_and_neighbours_change_nothing(seed):
     random = np.random.default_rng(seed)
     parts = stepping(230), jolting(20), resting(30), swinging(100, 1.7)
     cuts = np.sort(random.uniform(1, 379, 2 + 3 * seed)).tolist()
-    given = {"cuts": cuts, "names": random.choice(["walking", "other"], len(cuts) + 1).tolist()}
+    given = {
+        "cuts": cuts,
+        "names": random.choice(["walking", "other", "bike"], len(cuts) + 1).tolist(),
+    }
     expected = figures_of(episodes_of(records_of(*parts, **given, chunk=1)))
 
     table = Table(METER)
