@@ -11,6 +11,8 @@ from actistream.errors import InputError
 from actistream.features.classic import CLASSIC
 from actistream.framing import RATE_HZ, FeatureSet, Framing
 from actistream.records import Floats, Frames, Segment
+from actistream.segmentation.swab import Swab
+from actistream.segmentation.swab.pieces import WEIGHTS
 from actistream_research.experiments.segmenter_cases import Case
 
 SECONDS = Framing(1.0, 1.0, CLASSIC)
@@ -27,6 +29,8 @@ class Peer(NamedTuple):
     package: str
     framing: Framing
     cuts: Callable[[Frames], Cuts]
+    at_centres: bool = False
+    """Whether a cut lies between two frames' centres, rather than at the later one's start."""
 
 
 def standardised(frames: Frames) -> Floats:
@@ -34,17 +38,26 @@ def standardised(frames: Frames) -> Floats:
     return (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-6)
 
 
-def _kernel_cpd(frames: Frames) -> Cuts:
+def _kernel_cpd(values: Floats, penalty: float, **kernel: float) -> Cuts:
     from ruptures import KernelCPD
 
-    if len(frames.start) > _MAX_KERNEL_FRAMES:
+    if len(values) > _MAX_KERNEL_FRAMES:
         raise InputError(
             "ruptures needs memory in the square of a recording's length, so it is given at most"
-            f" {_MAX_KERNEL_FRAMES // 3600} unbroken hours: leave it out, or split the recording"
+            f" {_MAX_KERNEL_FRAMES:,} unbroken frames: leave it out, or split the recording"
         )
-    if len(frames.start) >= 4:
-        for cut in KernelCPD("rbf").fit_predict(standardised(frames), pen=1.25)[:-1]:
-            yield cut, len(frames.start) - 1
+    if len(values) >= 4:
+        for cut in KernelCPD("rbf", params=kernel).fit_predict(values, pen=penalty)[:-1]:
+            yield cut, len(values) - 1
+
+
+def _ruptures(frames: Frames) -> Cuts:
+    return _kernel_cpd(standardised(frames), 1.25)
+
+
+def _ruptures_on_gait(frames: Frames) -> Cuts:
+    """On the default segmenter's own frames and weights, so that only the search differs."""
+    return _kernel_cpd(frames.values * WEIGHTS, 4.5, gamma=0.01)
 
 
 def _class(frames: Frames) -> Cuts:
@@ -86,7 +99,8 @@ def _adwin(frames: Frames) -> Cuts:
 
 
 PEERS = {
-    "ruptures": Peer("ruptures", SECONDS, _kernel_cpd),
+    "ruptures": Peer("ruptures", SECONDS, _ruptures),
+    "ruptures-gait": Peer("ruptures", Swab.framing, _ruptures_on_gait, at_centres=True),
     "class": Peer("claspy", _X, _class),
     "page-hinkley": Peer("river", Framing(1.0, 0.5, CLASSIC), _page_hinkley),
     "adwin": Peer("river", Framing(1.0, 0.5, CLASSIC), _adwin),
@@ -104,10 +118,11 @@ def peer(name: str) -> Callable[[Case], list[Segment]]:
 def _segments(peer: Peer, name: str, case: Case) -> list[Segment]:
     """A peer reports no features and no residual."""
     segments = []
+    shift_s = (peer.framing.window_s - peer.framing.hop_s) / 2 if peer.at_centres else 0.0
     for frames, end in case.stretches(peer.framing):
         start = float(frames.start[0])
         for cut, newest in peer.cuts(frames):
-            if start < (time := float(frames.start[min(max(cut, 0), newest)])):
+            if start < (time := shift_s + float(frames.start[min(max(cut, 0), newest)])):
                 decided = float(frames.decided_at[newest]), float(frames.end[newest])
                 segments.append(Segment(start, time, *decided, (), name, 0.0))
                 start = time

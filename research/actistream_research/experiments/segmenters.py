@@ -50,12 +50,14 @@ def measure(results: Iterable[tuple[Case, list[Segment]]]) -> Figures:
             sums[key] += amount
     if not sums["tagged_s"]:
         raise InputError("no tag covers any usable signal: are tags and samples on the same clock?")
+    scored = sum(sheet.tallies.get(key, 0) for key in ("changes_found", "false_cuts"))
     median_s, p95_s = np.percentile(lags_s, [50, 95]).tolist() if lags_s else (None, None)
     return {key: value for key, value in sheet.figures().items() if key not in _NOT_OF_SEGMENTS} | {
         "changes": sheet.tallies["changes"],
         "lag_median_s": median_s,
         "lag_p95_s": p95_s,
         "cuts_per_minute": 60 * len(lags_s) / sums["signal_s"],
+        "unscored_cuts": 1 - scored / len(lags_s) if lags_s else None,
         "covering": sums["covered_s"] / sums["tagged_s"],
         "rss": sums["rss"] / sums["tss"] if sums["tss"] else None,
     }

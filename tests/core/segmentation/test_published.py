@@ -11,9 +11,9 @@ from actistream.records import Episode
 from actistream.segmentation import make_segmenter
 from actistream.segmentation.polynomial.models import choose, fit
 from actistream.segmentation.polynomial.parameters import Parameters
-from actistream.segmentation.polynomial.selection import pca, pca_plus
+from actistream.segmentation.polynomial.selection import SCALES, pca, pca_plus
 from actistream_replay.simulator import simulate
-from support.segmenting import framed, segments_of
+from support.segmenting import framed, resting, sampled, segments_of
 from support.streams import of_kind, results_of
 
 PARAMETERS = Parameters(epsilon=1, beta=5)
@@ -55,9 +55,9 @@ def test_a_model_has_fewer_terms_than_frames(frames, order):
 @pytest.mark.parametrize("share", [0.5, 0.875, 0.99])
 def test_pca_keeps_the_components_that_scikit_learn_keeps(share):
     window = np.random.default_rng(0).normal(size=(40, 22)) * 0.7 ** np.arange(22)
-    view = pca(window, PARAMETERS.updated(f"epsilon_pca={share}"))
+    view = pca(window / SCALES, PARAMETERS.updated(f"epsilon_pca={share}"))
     expected = PCA(share).fit(window).components_.T
-    assert np.abs(view.projection) == pytest.approx(np.abs(expected))
+    assert np.abs(view.projection / SCALES[:, None]) == pytest.approx(np.abs(expected))
     assert view.names[0] == "pc1:mean_x"
 
 
@@ -67,10 +67,21 @@ def test_pca_plus_drops_the_loudest_cluster_and_keeps_one_of_each_other():
     window[:, 0:2] = sources[:, [0]] * [10, -9]
     window[:, 5:7] = sources[:, [1]] * [5, 6]
     window[:, 14:17] = sources[:, [2]] * [2.8, 3, 3.2]
-    view = pca_plus(window, PARAMETERS.updated("clusters=3,epsilon_pca=1"))
+    view = pca_plus(window / SCALES, PARAMETERS.updated("clusters=3,epsilon_pca=1"))
     assert view.names == ("var_y", "energy_y")
-    x, y = view.variables(window)
-    assert np.array_equal(np.hstack([y, x]), window[:, [6, 15]])
+    x, y = view.variables(window / SCALES)
+    assert np.hstack([y, x]) == pytest.approx(window[:, [6, 15]])
+
+
+@pytest.mark.parametrize("features", ["pca", "pca+"])
+def test_the_correlations_of_sensor_noise_cut_nothing(features):
+    assert len(segments_of(sampled(resting(120)), f"growing/{features}/adaptive")) <= 3
+
+
+def test_a_growing_window_leaves_no_fragments():
+    noise = np.random.default_rng(0).normal(size=60)
+    *cut, _ = segments_of_mean_x("growing/manual/order-1:warm_up=5", noise)
+    assert {(segment.end - segment.start, segment.model) for segment in cut} == {(5, "order-1")}
 
 
 def test_the_growing_window_cuts_when_the_error_passes_epsilon():
@@ -108,7 +119,7 @@ def test_each_segment_carries_the_model_chosen_for_it(search):
 
 
 def test_a_name_with_parameters_runs_in_the_pipeline():
-    name, samples = "swab/pca+/adaptive:frame_s=2,buffer=12,epsilon=0.02", simulate(0, 90).samples
+    name, samples = "swab/pca+/adaptive:frame_s=2,buffer=12,epsilon=0.002", simulate(0, 90).samples
     episodes = of_kind(results_of(inputs_of(samples), segmenter=name), Episode)
     described = [(s.end, s.features, s.model, s.residual) for s in segments_of(samples, name)]
     assert [(e.end, e.features, e.model, e.residual) for e in episodes] == described

@@ -29,6 +29,7 @@ _ACCURACY = {
     "boundary_f1": "Boundary F1",
     "f_measure": "F-measure",
     "weighted_f_measure": "Weighted F",
+    "unscored_cuts": "Cuts unscored",
     "covering": "Covering",
     "rss": "RSS",
 }

@@ -7,6 +7,7 @@ colon and `Parameters`.
 5.0
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 
@@ -26,8 +27,8 @@ SEARCHES: dict[str, type[Search]] = {
 }
 SELECTIONS: dict[str, tuple[Selection, Parameters]] = {
     "manual": (manual, Parameters(epsilon=0.1, beta=5)),
-    "pca": (pca, Parameters(epsilon=4.0, beta=4)),
-    "pca+": (pca_plus, Parameters(epsilon=0.3, beta=7)),
+    "pca": (pca, Parameters(epsilon=0.5, beta=6)),
+    "pca+": (pca_plus, Parameters(epsilon=0.035, beta=7)),
 }
 """Each has its own scale of residuals, and so its own default bounds."""
 
@@ -46,7 +47,10 @@ def assemble(name: str) -> Search:
 
 @lru_cache(maxsize=64)
 def _parameters(search: str, features: str, settings: str) -> Parameters:
-    parameters = SELECTIONS[features][1].updated(settings)
+    parameters = SELECTIONS[features][1]
+    if (search, features) == ("residual", "pca+"):
+        parameters = replace(parameters, warm_up=8)  # Up to five terms must leave a residual.
+    parameters = parameters.updated(settings)
     if search == "swab" and (parameters.buffer + 1) * parameters.frame_s > MAX_CUT_LAG_S:
         raise InputError(
             f"a buffer of {parameters.buffer} frames of {parameters.frame_s:g} s would hold a cut"

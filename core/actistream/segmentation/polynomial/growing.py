@@ -6,11 +6,14 @@ from actistream.segmentation.polynomial.search import Piece, Search
 class GrowingWindow(Search):
     """Cuts before the frame that takes the residual sum of squares past ε.
 
-    Features and model are chosen anew with every frame.
+    Features and model are chosen anew with every frame. Neither means anything on a few frames, so
+    a segment has at least `warm_up`.
     """
 
     def _settled(self) -> Piece | None:
-        window = self._window
-        if len(window) > 1 and self._describe(window).model.rss > self._parameters.epsilon:
+        window, parameters = self._window, self._parameters
+        if len(window) <= parameters.warm_up:
+            return None
+        if self._describe(window).model.rss > parameters.epsilon:
             return self._describe(window[:-1])
         return None

@@ -21,7 +21,7 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class Parameters:
-    """Residuals are in the features' own units, which start from g."""
+    """The published method's settings. Residuals are in g², or are scaled to be comparable."""
 
     epsilon: float
     """ε, the bound on a segment's residual sum of squares."""
@@ -36,7 +36,7 @@ class Parameters:
     clusters: int = 6
     """How many groups PCA+ puts the features in."""
     warm_up: int = 6
-    """The frames that Algorithm 4 reads before it chooses features and a model."""
+    """The frames that Algorithms 1 and 4 read before they choose features and a model."""
     buffer: int = 20
     """The frames in SWAB's buffer."""
     frame_s: float = 1.0

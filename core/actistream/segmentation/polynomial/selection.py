@@ -11,6 +11,13 @@ from actistream.segmentation.polynomial.parameters import Parameters
 
 _IDENTITY = np.eye(len(CLASSIC.names))
 _NO_VARIANCE = 1e-12
+_WANDER = {"mean": 0.03, "var": 0.015, "cov": 0.008, "corr": 0.3, "energy": 0.04, "entropy": 0.1}
+SCALES = np.array([0.03 / _WANDER.get(name.partition("_")[0], 0.03) for name in CLASSIC.names])
+"""Gives each feature the usual wander, within one activity, of an axis's mean in g.
+
+Unscaled, the principal components would be the correlations and entropies of sensor noise.
+"""
+_SCALED = np.diag(SCALES)
 
 
 class View(NamedTuple):
@@ -23,7 +30,7 @@ class View(NamedTuple):
     def variables(self, window: Floats) -> tuple[Floats, Floats]:
         """The independent and the dependent variables, with a row for each frame."""
         time = np.arange(len(window), dtype=np.float64)[:, None]
-        return window[:, self.inputs] if self.inputs else time, window @ self.projection
+        return (window * SCALES)[:, self.inputs] if self.inputs else time, window @ self.projection
 
 
 Selection: TypeAlias = Callable[[Floats, Parameters], View]
@@ -40,7 +47,8 @@ def pca(window: Floats, parameters: Parameters) -> View:
     variances, components = _principal_components(window)
     leading = components[:, : _enough(variances, parameters.epsilon_pca)]
     heaviest = np.abs(leading).argmax(axis=0)
-    return View(tuple(f"pc{n}:{CLASSIC.names[f]}" for n, f in enumerate(heaviest, 1)), leading)
+    names = tuple(f"pc{n}:{CLASSIC.names[f]}" for n, f in enumerate(heaviest, 1))
+    return View(names, SCALES[:, None] * leading)
 
 
 def pca_plus(window: Floats, parameters: Parameters) -> View:
@@ -55,20 +63,20 @@ def pca_plus(window: Floats, parameters: Parameters) -> View:
     loadings = np.abs(components[:, : _enough(variances, parameters.epsilon_pca)])
     loudest = int(loadings[:, 0].argmax())
     if loadings.shape[1] == 1:
-        return View((CLASSIC.names[loudest],), _IDENTITY[:, [loudest]])
-    varying = np.flatnonzero(window.var(axis=0) > _NO_VARIANCE / len(CLASSIC.names))
+        return View((CLASSIC.names[loudest],), _SCALED[:, [loudest]])
+    varying = np.flatnonzero((window * SCALES).var(axis=0) > _NO_VARIANCE / len(CLASSIC.names))
     clusters = [varying[group] for group in _clusters(loadings[varying], parameters.clusters)]
     kept = [cluster for cluster in clusters if loudest not in cluster] or clusters
     candidates = np.concatenate(kept)
     salient = int(candidates[loadings[candidates, 1].argmax()])
     inputs = sorted(_centre(cluster, loadings) for cluster in kept if salient not in cluster)
     names = tuple(CLASSIC.names[feature] for feature in (salient, *inputs))
-    return View(names, _IDENTITY[:, [salient]], tuple(inputs))
+    return View(names, _SCALED[:, [salient]], tuple(inputs))
 
 
 def _principal_components(window: Floats) -> tuple[Floats, Floats]:
-    """Variances in falling order, and their components as columns."""
-    _, singular, rows = np.linalg.svd(window - window.mean(axis=0), full_matrices=False)
+    """Of the scaled features: variances in falling order, and their components as columns."""
+    _, singular, rows = np.linalg.svd((window - window.mean(axis=0)) * SCALES, full_matrices=False)
     return singular**2 / len(window), rows.T
 
 
