@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from actistream.frames import Frames
+
 Floats: TypeAlias = NDArray[np.float64]
 Floats32: TypeAlias = NDArray[np.float32]
 Ints: TypeAlias = NDArray[np.int64]
@@ -89,24 +91,6 @@ class Signal(NamedTuple):
 
     start: float
     values: Floats32
-
-
-class Frames(NamedTuple):
-    """Consecutive windows of one stretch, with one row of features each.
-
-    `doubtful`, if any frame is, marks those whose signal has too low a rate for the model, or
-    cannot be acceleration in g with gravity.
-    """
-
-    start: Floats
-    end: Floats
-    decided_at: Floats
-    values: Floats32
-    doubtful: NDArray[np.bool_] | None = None
-
-    def rows(self, first: int, last: int | None = None) -> "Frames":
-        part = slice(first, last)
-        return Frames._make(None if column is None else column[part] for column in self)
 
 
 class Framed(NamedTuple):

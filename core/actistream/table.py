@@ -1,6 +1,7 @@
 """Fixed-size state of many devices in one array, so that one compiled call can serve them all."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from actistream.records import Ints
 
 Rows = NDArray[np.void]
 """A structured array. A kernel reads `rows[index].field`."""
+
+_INDEX = attrgetter("index")
 
 
 class Table:
@@ -63,11 +66,11 @@ class Row:
 
 def gather(rows: Sequence[Row]) -> tuple[Rows, Ints]:
     """A kernel's arguments for rows of one table: the table's array, and their places in it."""
-    return rows[0].table.rows, np.array([row.index for row in rows], np.int64)
+    return rows[0].table.rows, np.fromiter(map(_INDEX, rows), np.int64, len(rows))
 
 
 def join(parts: Sequence[NDArray[Any]]) -> tuple[NDArray[Any], Ints]:
     """Each device's array, end to end. Device `n` has the rows `edges[n]` to `edges[n + 1]`."""
     edges = np.zeros(len(parts) + 1, np.int64)
-    np.cumsum(list(map(len, parts)), out=edges[1:])
+    np.fromiter(map(len, parts), np.int64, len(parts)).cumsum(out=edges[1:])
     return np.concatenate(parts), edges

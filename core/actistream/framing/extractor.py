@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from actistream.framing.coverage import Coverage
 from actistream.framing.open_range import OpenRange
-from actistream.framing.sequencer import DONE, MAX_WAITING, REACH_S, is_valid, wait_s
+from actistream.framing.sequencer import MAX_WAITING, REACH_S, is_valid, wait_s
 from actistream.framing.streams import Outcome, StreamTable
 from actistream.framing.waiting import Growth, Repeats, Run
 from actistream.records import MAX_STREAMS, Count, EndReason, Received, Record, Samples, Switch
@@ -57,9 +57,10 @@ class FrameExtractor:
 
     def push(self, batch: Samples | Received, outcome: Outcome | None = None) -> list[Record]:
         """`outcome` is what the table's `advance` made of the batch for the current stream."""
-        outcome = outcome or self.table.advance([self.current], [batch])[0]
-        if outcome[1] == DONE and not outcome[3]:
-            return outcome[0]
+        if outcome is None:
+            [outcome] = self.table.advance([self.current], [batch])
+        if isinstance(outcome, list):
+            return outcome
         self._at = batch.at if type(batch) is Received else math.nan
         time, values = batch.time, batch.values
         self._out, taken = self.current.take(Samples(time, values), outcome)

@@ -54,7 +54,10 @@ class OpenRange(StreamBuffer):
         out: list[Record] = []
         taken = 0
         while True:
-            records, stop, count, duplicates = outcome or self._advance(samples)
+            outcome = self._advance(samples) if outcome is None else outcome
+            if isinstance(outcome, list):
+                return out + outcome, taken + len(samples.time)
+            records, stop, count, duplicates = outcome
             out += records
             taken += count
             self._drops["duplicate"] += duplicates
@@ -89,7 +92,8 @@ class OpenRange(StreamBuffer):
             return []
         end = End(float(row["released"]), float(row["newest"]), reason)
         held, self.pending = self.pending[row["tail"] :], self.pending[: row["tail"]]
-        records = self._advance(_NO_SAMPLES, end.decided_at)[0]
+        records = self._advance(_NO_SAMPLES, end.decided_at)
+        assert isinstance(records, list)
         if row["next"].any():
             self._coverage.add(float(row["origin"]), end.time)
         else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -14,9 +14,20 @@ from actistream.records import Floats, Framed, Frames, Received, Record, Samples
 from actistream.state import State
 from actistream.table import Row, Table, gather, join
 
-Outcome: TypeAlias = tuple[list[Record], int, int, int]
-"""The signal and frames, why the sequencer stopped, the samples it took, and the duplicates."""
 
+class Interrupted(NamedTuple):
+    """The records so far, why the sequencer stopped, the samples it took, and the duplicates."""
+
+    records: list[Record]
+    stop: int
+    taken: int
+    duplicates: int
+
+
+Outcome: TypeAlias = list[Record] | Interrupted
+"""A list has the signal and frames of a batch in which nothing was amiss."""
+
+_new: Any = tuple.__new__  # A third of the cost of calling a named tuple's class.
 _TOLERATED_RATE = 0.7  # Phones fall short of the rate that they are asked for.
 _STRETCH = ("taken", "tail", "points", "sparseness", "sparse_until", "next")
 _STORED = ("released", "newest", "arrived", "filled", "origin", *_STRETCH)
@@ -52,7 +63,10 @@ class StreamTable:
         rows, indices = gather([buffer.row for buffer in buffers])
         time, edges = join([batch.time for batch in batches])
         values = np.empty((len(time), self.channels))
-        np.concatenate([self.fitted(batch.values) for batch in batches], out=values)
+        try:
+            np.concatenate([batch.values for batch in batches], out=values)
+        except ValueError:  # Some have a gyroscope that is not read, or lack one that is.
+            np.concatenate([self.fitted(batch.values) for batch in batches], out=values)
         line, reports = sequencer.sequence(
             rows,
             indices,
@@ -76,15 +90,19 @@ class StreamTable:
         firsts = rows["points"][indices] - (edges[1:] - edges[:-1])
         starts = (rows["origin"][indices] + firsts / RATE_HZ).tolist()
         xyz, bounds = np.ascontiguousarray(points[:, :3]), edges.tolist()
+        for buffer, (first, end) in zip(buffers, reports[:, [FIRST, END]].tolist(), strict=True):
+            buffer.pending = line[first:end].copy()
         outcomes: list[Outcome] = []
-        for n, report in enumerate(reports.tolist()):
-            buffers[n].pending = line[report[FIRST] : report[END]].copy()
-            records: list[Record] = []
-            if bounds[n] < bounds[n + 1]:
-                records.append(Signal(starts[n], xyz[bounds[n] : bounds[n + 1]]))
-                if cut[-2][n] or cut[-1][n]:
-                    records.append(Framed(cut[-2][n], cut[-1][n]))
-            outcomes.append((records, report[STOP], report[TAKEN], report[DUPLICATES]))
+        for start, (first, last), framed in zip(
+            starts, pairwise(bounds), zip(*cut[-2:], strict=True), strict=True
+        ):
+            records: list[Record] = [_new(Signal, (start, xyz[first:last]))] if first < last else []
+            if framed != (None, None):
+                records.append(_new(Framed, framed))
+            outcomes.append(records)
+        for n in np.flatnonzero(reports[:, STOP] | reports[:, DUPLICATES]).tolist():
+            report = reports[n, [STOP, TAKEN, DUPLICATES]].tolist()
+            outcomes[n] = Interrupted(cast(list[Record], outcomes[n]), *report)
         return outcomes
 
     def fitted(self, values: Any, before: int = 0) -> Any:
@@ -99,21 +117,11 @@ def _frames(
     framing: Framing, signal: Any, starts: Any, times: Floats, doubtful: Any, edges: Any
 ) -> Sequence[Frames | None]:
     """Each stream's frames, if it has any."""
-    bounds = edges.tolist()
     if not len(starts):
-        return [None] * (len(bounds) - 1)
+        return [None] * (len(edges) - 1)
     values = framing.features.compute(signal, starts, framing.length)
-    start, end, decided_at = times
-    doubts = doubtful.tolist()
-    return [
-        Frames(
-            start[a:b], end[a:b], decided_at[a:b], values[a:b],
-            doubtful[a:b] if True in doubts[a:b] else None,
-        )
-        if a < b
-        else None
-        for a, b in pairwise(bounds)
-    ]  # fmt: skip
+    marks = doubtful if doubtful.any() else None
+    return Frames(times[0], times[1], times[2], values, marks).split(edges.tolist())
 
 
 class StreamBuffer:

@@ -59,4 +59,4 @@ def _records(samples: Samples, framing: Framing) -> Iterator[Record]:
 
 
 def _joined(parts: list[Frames]) -> Frames:
-    return Frames(*map(np.concatenate, zip(*(part[:4] for part in parts), strict=True)))
+    return Frames.join(parts)[0]

@@ -23,7 +23,7 @@ from actistream.recognition.self_training import clusters_shape
 from actistream.recognition.teaching import Teaching
 from actistream.records import Activity, Count, End, Frames, Ints, Result, Signal, Tag
 from actistream.state import State
-from actistream.table import Row, Table, join
+from actistream.table import Row, Table
 
 _VALUES = "values"
 
@@ -61,13 +61,9 @@ class NetworkRecognition:
         self, places: list[Ints], frames: Sequence[Frames]
     ) -> tuple[list[Result], Readings, list[int]]:
         """The model's labels and readings of each wearer's frames, end to end, and their edges."""
-        model, (*times, values, marks) = self.model, zip(*frames, strict=True)
-        features, edges = join(values)
-        start, end, decided_at = map(np.concatenate, times)
-        doubtful = np.zeros(len(start), bool)
-        for wearer, marked in enumerate(marks):
-            if marked is not None:
-                doubtful[edges[wearer] : edges[wearer + 1]] = marked
+        model, (joined, edges) = self.model, Frames.join(frames)
+        (start, end, decided_at, features), doubtful = joined, joined.doubtful
+        assert doubtful is not None
         out = Readings(
             np.empty((len(start), len(model.activities))),
             np.empty((len(start), self.embedder.width), np.int8),

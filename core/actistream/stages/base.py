@@ -1,7 +1,8 @@
 """What every stage does, and how one stage is run for many devices at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any, ClassVar, Self
 
 from actistream.records import Record
@@ -76,23 +77,23 @@ class BatchedStage(Stage):
         """Each pass takes every device to its next batched record, and computes those at once."""
         batched, handled = cls.batched, cls.handled
         outputs: list[Any] = [[] for _ in stages]
-        queues: list[Iterator[Record]] = list(map(iter, inputs))
-        busy: Sequence[int] = range(len(stages))
-        records: list[Record] = []
-        computed: Sequence[Any] = ()
+        lanes = zip(range(len(stages)), stages, map(iter, inputs), outputs, strict=True)
+        finished: Iterable[tuple[Any, Any, Any]] = zip(lanes, repeat(None), repeat(None))
         while True:
-            waiting, waiting_at = [], []
-            for place, device in enumerate(busy):
-                stage, out = stages[device], outputs[device]
+            waiting, at_stages, at_records = [], [], []
+            for lane, record, computed in finished:
+                device, stage, queue, out = lane
                 try:
-                    if records:
-                        out += stage.finish(records[place], computed[place])
-                    for record in queues[device]:
-                        if type(record) in batched:
-                            waiting.append(device)
-                            waiting_at.append(record)
+                    if record is not None:
+                        out += stage.finish(record, computed)
+                    for record in queue:
+                        kind = type(record)
+                        if kind in batched:
+                            waiting.append(lane)
+                            at_stages.append(stage)
+                            at_records.append(record)
                             break
-                        if type(record) in handled:
+                        if kind in handled:
                             out += stage.handle(record)
                         else:
                             out.append(record)
@@ -100,5 +101,4 @@ class BatchedStage(Stage):
                     outputs[device] = error
             if not waiting:
                 return outputs
-            busy, records = waiting, waiting_at
-            computed = cls.compute([stages[device] for device in busy], records)
+            finished = zip(waiting, at_records, cls.compute(at_stages, at_records), strict=True)

@@ -38,7 +38,7 @@ class Framer(BatchedStage):
         return stages[0]._extractor.table.advance(streams, records)
 
     def finish(self, record: Samples | Received, computed: Outcome) -> list[Record]:
-        return self._extractor.push(record, computed)
+        return computed if type(computed) is list else self._extractor.push(record, computed)
 
     def handle(self, record: Stop) -> list[Record]:
         if record.after is not None and self.newest > record.after:

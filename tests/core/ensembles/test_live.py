@@ -72,9 +72,7 @@ def test_live_dynamic_windows_are_those_of_the_experiment(start):
     _, frames = start(person.samples, "dynamic")
     cutter = DynamicWindows()
     windows = [
-        w
-        for start, end, _, row in zip(*frames[:4], strict=True)
-        for w in cutter.push(start, end, row)
+        w for start, end, _, row in zip(*frames, strict=True) for w in cutter.push(start, end, row)
     ]
     offline = Windowings(Corpus.of([person, wearer(1, 60, gyroscope=True)])).dynamic
     live = [window.row for window in windows + cutter.flush()]

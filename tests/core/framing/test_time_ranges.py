@@ -63,7 +63,7 @@ def frames(records):
         if type(record) is Switch:
             stream = record.stream
         elif type(record) is Framed:
-            columns = (column.tolist() for column in record.for_classifier[:4])
+            columns = (column.tolist() for column in record.for_classifier)
             found += [(stream, *frame) for frame in zip(*columns, strict=True)]
         elif type(record) is End:
             found.append((stream, record))

@@ -79,7 +79,7 @@ def test_an_unfamiliar_signal_is_noticed_once_and_again_when_it_clears(tmp_path)
     (tmp_path / "wary").write_bytes(replace(model, novelty_limit=10).to_bytes())
     phone = Phone(model=str(tmp_path / "wary"))
     usual = of_kind(bout("walking", 0, 130, model.framing), Frames)
-    odd = [frames._replace(values=frames.values + 1000) for frames in usual[:45]]
+    odd = [Frames(*[*frames][:3], frames.values + 1000) for frames in usual[:45]]
     assert not of_kind(phone.send(*odd[:5], *usual[5:10]), Notice)
     [notice] = of_kind(phone.send(*odd[10:]), Notice)
     assert (notice.code, notice.active) == ("unfamiliar_signal", True)
@@ -111,8 +111,7 @@ def merged(log):
     out = []
     for record in log:
         if type(record) is type(out and out[-1]) is Frames:
-            pairs = zip(out.pop(), record, strict=True)
-            record = Frames(*(None if a is None else np.concatenate([a, b]) for a, b in pairs))
+            record, _ = Frames.join([out.pop(), record])
         out.append(record)
     return out
 

@@ -80,7 +80,7 @@ class EnsembleWearer(Recognizer):
         results: list[Result] = [] if self._warned else [*self._shared.caveats]
         results += [UNFAMILIAR._replace(active=False)] * self._unfamiliar
         self._warned, self._unfamiliar = True, False
-        for n, (start, end, decided_at, values) in enumerate(zip(*frames[:4], strict=True)):
+        for n, (start, end, decided_at, values) in enumerate(zip(*frames, strict=True)):
             if frames.doubtful is not None and frames.doubtful[n]:
                 self._doubted_until[self._stream] = float(end)
             for window in self._cutters[self._stream].push(float(start), float(end), values):

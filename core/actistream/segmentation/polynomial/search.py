@@ -46,7 +46,7 @@ class Search(Segmenter):
     def push(self, frames: Frames) -> list[Segment]:
         check_frames(frames, self.framing)
         segments = []
-        for start, end, decided_at, row in zip(*frames[:4], strict=True):
+        for start, end, decided_at, row in zip(*frames, strict=True):
             if self._start is None:
                 self._start = float(start)
             self._starts = [*self._starts[1 - MAX_WINDOW :], float(start)]

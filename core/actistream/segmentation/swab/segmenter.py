@@ -14,7 +14,7 @@ from actistream.segmentation.swab.buffer import BUFFER, slide
 from actistream.segmentation.swab.past import COUNT, MEAN, remember, residuals
 from actistream.segmentation.swab.salience import at_rest, mean_of, salience
 from actistream.state import State
-from actistream.table import Table, gather, join
+from actistream.table import Table, gather
 
 _WINDOW_S, _HOP_S = 2.0, 0.5
 _SALIENT = float(np.log(2))  # The evidence of a step as large as the scatter around it.
@@ -61,7 +61,8 @@ class Swab(Segmenter):
     def push_all(
         cls, segmenters: Sequence[Self], frames: Sequence[Frames]
     ) -> Sequence[Sequence[Segment] | Exception]:
-        values, edges = join([own.values for own in frames])
+        joined, edges = Frames.join(frames)
+        values = joined.values
         if values.shape[1] != WIDTH or not np.isfinite(values).all():
             return super().push_all(segmenters, frames)
         for segmenter, own in zip(segmenters, frames, strict=True):
