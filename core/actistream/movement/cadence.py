@@ -22,7 +22,8 @@ _FIRST = 7
 CANDIDATES_HZ = _FREQUENCIES_HZ[_FIRST : _FIRST + 24]
 """From 1 to nearly 4 steps a second."""
 
-_TAPER = np.hanning(WINDOW_TICKS + 2)[1:-1] / np.hanning(WINDOW_TICKS + 2).sum()
+_HANN = np.hanning(WINDOW_TICKS + 2)[1:-1]
+_TAPER = (_HANN / _HANN.sum()).astype(np.float32)
 _PHASES = 2 * np.pi * np.outer(np.arange(WINDOW_TICKS), _FREQUENCIES_HZ) / TICK_HZ
 _WAVES = (2 * _TAPER[:, None] * np.hstack([np.cos(_PHASES), np.sin(_PHASES)])).astype(np.float32)
 
@@ -48,16 +49,16 @@ _QUIET_G = 0.015
 
 @register_jitable(fastmath={"contract"})
 def _transform(window: Floats32, channel: int, spectra: Floats32) -> float:
-    """Add one channel's cosine and sine parts to its row of `spectra`. Returns its variance."""
-    mean = variance = 0.0
+    """Fill a channel's row of `spectra` with its cosine and sine parts. Returns its variance."""
+    mean = variance = np.float32(0)
     for tick in range(WINDOW_TICKS):
         mean += _TAPER[tick] * window[channel, tick]
-    for tick in range(WINDOW_TICKS):
-        value = np.float32(window[channel, tick] - mean)
-        variance += _TAPER[tick] * value * value
+    for tick in range(0, WINDOW_TICKS, 2):  # In pairs, which halves the traffic to memory.
+        one, two = window[channel, tick] - mean, window[channel, tick + 1] - mean
+        variance += _TAPER[tick] * one * one + _TAPER[tick + 1] * two * two
         for part in range(spectra.shape[1]):
-            spectra[channel, part] += value * _WAVES[tick, part]
-    return variance
+            spectra[channel, part] += one * _WAVES[tick, part] + two * _WAVES[tick + 1, part]
+    return float(variance)
 
 
 @register_jitable(fastmath={"contract"})

@@ -29,7 +29,7 @@ METER = np.dtype(
         ("points", "i8"),
         ("counted", "i8"),  # The ticks that have been added to this or an earlier episode.
         ("sums", "f8", 6),  # Of the open episode.
-        ("tick_enmo_g", "f8"),
+        ("tick", "f4", (TICK_POINTS, 3)),  # The points of the unfinished tick.
         *WEAR_FIELDS,
         ("window", "f4", (4, WINDOW_TICKS)),
         ("scores", "f4", len(CANDIDATES_HZ)),
@@ -60,15 +60,15 @@ def _add_second(meter: Any, second: int, share: float, newest: int) -> None:
         sums[UNWORN_S], sums[STATIONARY_S] = sums[UNWORN_S] + sums[STATIONARY_S], 0.0
 
 
-@njit(cache=True)
-def count_until(meters: Rows, index: int, until: int, seconds: int) -> None:
+@register_jitable
+def _count_until(meter: Any, until: int, seconds: int) -> None:
     """Add the ticks before `until` to the open episode, by what the first `seconds` show."""
-    meter = meters[index]
     while meter.counted < until:
         second = meter.counted // TICK_HZ
         ticks = min(until, (second + 1) * TICK_HZ) - meter.counted
-        for tick in range(meter.counted, meter.counted + ticks):
-            meter.sums[ENMO] += meter.enmo[tick % len(meter.enmo)]
+        first = meter.counted % len(meter.enmo)
+        for tick in range(first, first + ticks):
+            meter.sums[ENMO] += meter.enmo[tick]
         if seconds:
             _add_second(meter, second, ticks / TICK_HZ, seconds - 1)
         meter.sums[TICKS] += ticks
@@ -76,29 +76,36 @@ def count_until(meters: Rows, index: int, until: int, seconds: int) -> None:
 
 
 @register_jitable
-def _begin(meter: Any, start: float, first: Floats32) -> None:
+def _begin(meter: Any, start: float, x: float, y: float, z: float) -> None:
     """Start a stretch as if the phone had been lying in its first position."""
-    meter.origin, meter.counted, meter.tick_enmo_g = start, 0, 0.0
-    meter.sums[:], meter.scores[:], meter.moments[-1, :], meter.cadence_hz[-1] = 0, 0, 0, 0
-    magnitude = np.sqrt(first[0] ** 2 + first[1] ** 2 + first[2] ** 2)
-    for channel in range(4):
-        value = magnitude if channel == MAGNITUDE else first[channel]
-        for tick in range(WINDOW_TICKS):
-            meter.window[channel, tick] = value if tick < _LAST_SECOND else 0
+    meter.origin, meter.counted, meter.cadence_hz[-1] = start, 0, 0
+    for column in range(6):
+        meter.sums[column] = meter.moments[-1, column] = 0
+    for candidate in range(len(meter.scores)):
+        meter.scores[candidate] = 0
+    for channel, value in enumerate((x, y, z, np.sqrt(x * x + y * y + z * z))):
+        for tick in range(_LAST_SECOND):
+            meter.window[channel, tick] = value
 
 
 @register_jitable
-def _add_point(meter: Any, x: float, y: float, z: float) -> None:
-    tick, magnitude = meter.points // TICK_POINTS, np.sqrt(x * x + y * y + z * z)
-    for channel, value in enumerate((x, y, z, magnitude)):
-        meter.window[channel, _LAST_SECOND + tick % TICK_HZ] += value * (1 / TICK_POINTS)
-    for column, value in enumerate((x, y, z, x * x, y * y, z * z)):
-        meter.moments[-1, column] += value
-    meter.tick_enmo_g += max(magnitude - 1, 0.0)
-    meter.points += 1
-    if meter.points % TICK_POINTS == 0:
-        units = meter.tick_enmo_g * (1000 / TICK_POINTS / ENMO_UNIT_MG)
-        meter.enmo[tick % len(meter.enmo)], meter.tick_enmo_g = min(units + 0.5, 65535.0), 0.0
+def _end_tick(meter: Any, tick: int) -> None:
+    at, magnitudes, enmo_g = _LAST_SECOND + tick % TICK_HZ, 0.0, 0.0
+    for axis in range(3):
+        total = squares = 0.0
+        for point in range(TICK_POINTS):
+            value = np.float64(meter.tick[point, axis])
+            total, squares = total + value, squares + value * value
+        meter.window[axis, at] = total * (1 / TICK_POINTS)
+        meter.moments[-1, axis] += total
+        meter.moments[-1, 3 + axis] += squares
+    for point in range(TICK_POINTS):
+        x, y, z = meter.tick[point, 0], meter.tick[point, 1], meter.tick[point, 2]
+        magnitude = np.sqrt(x * x + y * y + z * z)
+        magnitudes, enmo_g = magnitudes + magnitude, enmo_g + max(magnitude - 1.0, 0.0)
+    meter.window[MAGNITUDE, at] = magnitudes * (1 / TICK_POINTS)
+    units = enmo_g * (1000 / TICK_POINTS / ENMO_UNIT_MG)
+    meter.enmo[tick % len(meter.enmo)] = min(units + 0.5, 65535.0)
 
 
 @register_jitable
@@ -107,11 +114,15 @@ def _end_second(meter: Any, second: int, rules: StepRules) -> None:
     cadence_hz, bounce_g, purity = rhythm(window, meter.scores)
     change_hz = abs(cadence_hz - meter.cadence_hz[at - 1])
     meter.cadence_hz[at], meter.grade[at] = cadence_hz, grade(bounce_g, purity, change_hz, rules)
-    meter.shaken[at] = window[MAGNITUDE, _LAST_SECOND:].std() > rules.spread_g
+    mean = square = 0.0
+    for tick in range(_LAST_SECOND, WINDOW_TICKS):
+        value = np.float64(window[MAGNITUDE, tick])
+        mean, square = mean + value * (1 / TICK_HZ), square + value * value * (1 / TICK_HZ)
+    meter.shaken[at] = square - mean * mean > rules.spread_g**2
     meter.wear[at] = note_wear(meter, meter.origin + second)
     for channel in range(4):
-        for tick in range(WINDOW_TICKS):
-            window[channel, tick] = window[channel, tick + TICK_HZ] if tick < _LAST_SECOND else 0
+        for tick in range(_LAST_SECOND):
+            window[channel, tick] = window[channel, tick + TICK_HZ]
 
 
 @njit(cache=True)
@@ -122,11 +133,29 @@ def measure(
     for device, index in enumerate(indices):
         meter = meters[index]
         for point in range(edges[device], edges[device + 1]):
-            if meter.points == 0:
-                _begin(meter, starts[device], signal[point])
             x, y, z = signal[point, 0], signal[point, 1], signal[point, 2]
-            _add_point(meter, np.float64(x), np.float64(y), np.float64(z))
-            if meter.points % RATE_HZ == 0:
-                seconds = meter.points // RATE_HZ
-                _end_second(meter, seconds - 1, rules)
-                count_until(meters, index, (seconds - _OPEN_S) * TICK_HZ, seconds)
+            if meter.points == 0:
+                _begin(meter, starts[device], x, y, z)
+            at = meter.points % TICK_POINTS
+            meter.tick[at, 0], meter.tick[at, 1], meter.tick[at, 2] = x, y, z
+            meter.points += 1
+            if at == TICK_POINTS - 1:
+                _end_tick(meter, meter.points // TICK_POINTS - 1)
+                if meter.points % RATE_HZ == 0:
+                    seconds = meter.points // RATE_HZ
+                    _end_second(meter, seconds - 1, rules)
+                    _count_until(meter, (seconds - _OPEN_S) * TICK_HZ, seconds)
+
+
+@njit(cache=True)
+def close_episode(meters: Rows, index: int, end: float) -> tuple[float, float, float, float]:
+    """Its possible steps, its clear steps, its mean ENMO in mg and its unworn seconds."""
+    meter = meters[index]
+    ticks = int(max(min((end - meter.origin) * TICK_HZ + 1e-3, meter.points // TICK_POINTS), 0))
+    _count_until(meter, ticks, ticks // TICK_HZ)
+    sums = meter.sums
+    enmo_mg = ENMO_UNIT_MG * sums[ENMO] / max(sums[TICKS], 1)
+    figures = sums[POSSIBLE_STEPS], sums[CLEAR_STEPS], enmo_mg, sums[UNWORN_S]
+    for column in range(len(sums)):
+        sums[column] = 0
+    return figures

@@ -1,13 +1,10 @@
 """Measures one stream's episodes."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from actistream.movement import history
-from actistream.movement.cadence import TICK_HZ
-from actistream.movement.history import METER, count_until, measure
+from actistream.movement.history import METER, close_episode, measure
 from actistream.movement.steps import StepGate, StepRules
 from actistream.movement.wear import unworn_between
 from actistream.records import Episode, Signal
@@ -31,21 +28,18 @@ class Meter:
     @staticmethod
     def push_all(meters: Sequence["Meter"], signals: Sequence[Signal], rules: StepRules) -> None:
         """Give each of some meters of one table its next signal."""
-        starts, values = zip(*signals, strict=True)
-        measure(*gather([meter._row for meter in meters]), np.array(starts), *join(values), rules)
+        starts = np.array([signal.start for signal in signals])
+        values, edges = join([signal.values for signal in signals])
+        measure(*gather([meter._row for meter in meters]), starts, values, edges, rules)
 
     def fill(self, episode: Episode) -> Episode:
         """The episode with the figures of the signal since the one before."""
-        row = self._row
-        ticks = math.floor((episode.end - row["origin"]) * TICK_HZ + 1e-3)
-        ticks = max(min(ticks, int(row["points"]) // history.TICK_POINTS), 0)
-        count_until(row.table.rows, row.index, ticks, ticks // TICK_HZ)
-        ticks, enmo, possible, clear, _, unworn_s = row["sums"].tolist()
-        row["sums"] = 0
+        row, end = self._row, episode.end
+        possible, clear, enmo_mg, unworn_s = close_episode(row.table.rows, row.index, end)
         return episode._replace(
             steps=self._gate.steps(episode, possible, clear),
-            enmo_mg=round(history.ENMO_UNIT_MG * enmo / max(ticks, 1), 1),
-            unworn_s=min(round(unworn_s, 1), episode.end - episode.start),
+            enmo_mg=round(enmo_mg, 1),
+            unworn_s=min(round(unworn_s, 1), end - episode.start),
         )
 
     def end_stretch(self) -> None:

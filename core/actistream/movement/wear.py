@@ -14,6 +14,7 @@ from actistream.records import Floats
 MOVED, STATIONARY, UNWORN = range(3)
 
 _SPREAD_G, _WINDOW_S, _LEAST_RUN_S = 0.013, 10, 3600
+_PER_POINT = 1 / (_WINDOW_S * RATE_HZ)
 _LONGEST_GAP_S = 600.0
 _RUNS = 25  # As many as can touch one day.
 
@@ -36,12 +37,14 @@ def note_wear(meter: Any, start: float) -> int:
     for axis in range(3):
         mean = square = 0.0
         for second in range(_WINDOW_S):
-            mean += moments[second, axis] / (_WINDOW_S * RATE_HZ)
-            square += moments[second, 3 + axis] / (_WINDOW_S * RATE_HZ)
+            mean += moments[second, axis] * _PER_POINT
+            square += moments[second, 3 + axis] * _PER_POINT
         stationary &= square - mean * mean < _SPREAD_G**2
-    for second in range(_WINDOW_S):
+    for second in range(_WINDOW_S - 1):
         for column in range(6):
-            moments[second, column] = moments[second + 1, column] if second < _WINDOW_S - 1 else 0.0
+            moments[second, column] = moments[second + 1, column]
+    for column in range(6):
+        moments[-1, column] = 0
     if not (stationary and run[2] and -1 < start - run[1] <= _LONGEST_GAP_S):
         run[0], run[2] = start, 0.0
     run[1] = start + 1
