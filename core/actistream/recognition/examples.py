@@ -32,6 +32,14 @@ class Examples(ExampleLog):
         self._make_learner = make_learner
         self._learner: base.Classifier | None = None
         self._learned = 0
+        self._frames_per_tag = 0, 0.0  # With the length of the log that it holds for.
+
+    @property
+    def frames_per_tag(self) -> float:
+        """How many examples a tag has left, on average. There must be some."""
+        if self._frames_per_tag[0] != len(self):
+            self._frames_per_tag = len(self), len(self) / len(np.unique(self.tag_starts))
+        return self._frames_per_tag[1]
 
     def unsay(self) -> None:
         """Forget what the model said of the examples, as the model has changed."""
@@ -60,7 +68,7 @@ class Examples(ExampleLog):
         return _compare(embedding, self._rows, len(self.names), probabilities)
 
     def _unlearn(self) -> None:
-        self._learner = None
+        self._learner, self._frames_per_tag = None, (0, 0.0)
 
     def _surplus(self) -> NDArray[np.bool_]:
         """Every other example of the commonest name, until there is room for a while."""

@@ -12,8 +12,9 @@ from actistream.recognition.network import Bytes
 from actistream.records import Floats, Ints
 from actistream.state import State
 
-_CHANGE_PER_S = 0.4
-_LEAST_SHARE = 0.02
+_CHANGES_PER_TAG = 5.0  # A wearer whose tags are long is expected to change activity seldom,
+_CHANGE_PER_S = (0.08, 0.55)  # within these bounds.
+_LEAST_SHARE = 0.04
 _LEAST_MATCH = 0.03
 _UNSAID_MATCH = 0.5
 _REACH = 1.3  # How far a frame may lie from a name's examples and still have that name,
@@ -36,7 +37,7 @@ class LabelFilter:
 
     def __init__(self, activities: tuple[str, ...], hop_s: float, examples: Examples) -> None:
         self._activities, self._examples = activities, examples
-        self._change = 1 - (1 - _CHANGE_PER_S) ** hop_s
+        self._hop_s = hop_s
         self._beliefs: dict[int, Floats]
         self._begin([])
 
@@ -50,8 +51,10 @@ class LabelFilter:
         nearest, spread, said = examples.compare(embedding, probabilities)
         shares = examples.shares(embedding) if len(self._taught) > 1 else np.ones(1)
         evidence = _weigh(probabilities, shares, self._places, nearest, spread, said)
-        belief = self._beliefs[stream]
-        best, chance = _choose(belief, evidence, self._change, probabilities, self._places)
+        least, most = _CHANGE_PER_S
+        change_per_s = min(max(_CHANGES_PER_TAG / examples.frames_per_tag, least), most)
+        belief, change = self._beliefs[stream], 1 - (1 - change_per_s) ** self._hop_s
+        best, chance = _choose(belief, evidence, change, probabilities, self._places)
         return self._names[best], chance
 
     def end_stretch(self, stream: int) -> None:

@@ -61,13 +61,17 @@ class TagLearning:
 
     def take_frames(self, frames: list[PastFrame]) -> list[Result]:
         """Learn those of the frames that a teaching tag covers."""
+        tagged = [(f, lesson) for f in frames if (lesson := _lesson(self._timeline, f.time))]
+        # A tag that the model doubts or agrees with for the most part is no slip.
+        suspect = 2 * sum(self._contradicts(frame, name) for frame, (name, _) in tagged) > len(
+            tagged
+        )
         outcomes: Counter[str] = Counter()
-        for frame in frames:
-            if lesson := _lesson(self._timeline, frame.time):
-                believed = self._believes(frame, lesson[0])
-                outcomes["accepted" if believed else "doubted"] += 1
-                if believed:
-                    self._examples.add(frame, *lesson)
+        for frame, (name, tag_start) in tagged:
+            believed = self._insists(frame, name) or not suspect
+            outcomes["accepted" if believed else "doubted"] += 1
+            if believed:
+                self._examples.add(frame, name, tag_start)
         return [Count("frames_taught", *outcome) for outcome in outcomes.items()]
 
     def expect(self, stream: int, time: float) -> None:
@@ -131,7 +135,12 @@ class TagLearning:
             return f"the device already has the most activities of its own, {MAX_ACTIVITIES}"
         return None
 
-    def _believes(self, frame: PastFrame, name: str) -> bool:
+    def _contradicts(self, frame: PastFrame, name: str) -> bool:
+        """Whether the model is sure of another of its own names."""
+        sure = frame.confidence >= _SURE and name in self._activities
+        return sure and name != self._activities[frame.said]
+
+    def _insists(self, frame: PastFrame, name: str) -> bool:
         """A slip of the finger is rare and short. A real correction is repeated, or lasts."""
         if frame.confidence < _SURE or name not in self._activities:
             return True
