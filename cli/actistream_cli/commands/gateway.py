@@ -6,6 +6,7 @@ from actistream_cli.commands.device.options import RegistryPath
 from actistream_cli.options.kafka import with_kafka
 from actistream_cli.options.server import with_address
 from actistream_services.gateway.app import create_app
+from actistream_services.gateway.connection import Connection
 from actistream_services.gateway.registry import Registry
 from actistream_services.kafka.admin import UnreachableError, ensure_topics
 from actistream_services.kafka.settings import KafkaSettings
@@ -28,4 +29,4 @@ def command(registry: RegistryPath = None, *, address: Address, kafka: KafkaSett
         ensure_topics(kafka)
     app = create_app(kafka, known)
     print(f"The gateway is at {server.url}", flush=True)
-    server.run(app)
+    server.run(app, Connection)

@@ -54,6 +54,9 @@ class BodyReader:
         """The unpacked body. A long one keeps its turn until the request has its answer."""
         _check_size(int(call.headers.get(b"content-length", 0)))
         unpacker = _unpacker(call.headers.get(b"content-encoding", b""))
+        if call.body is not None and not unpacker:
+            phone.live_bytes.spend(len(call.body))
+            return call.body
         pieces, size, more = [], 0, True
         with self._deadlines:
             while more:

@@ -15,12 +15,15 @@ from actistream_services.web.pages import PRIVATE_HEADERS
 
 
 class Call:
-    """A request. Whatever is put in `held` is released once the request has its answer."""
+    """A request, with its `body` if that has come whole and is known to be small.
 
-    __slots__ = ("headers", "held", "receive", "scope")
+    Whatever is put in `held` is released once the request has its answer.
+    """
 
-    def __init__(self, scope: Scope, receive: Receive) -> None:
-        self.scope, self.receive = scope, receive
+    __slots__ = ("body", "headers", "held", "receive", "scope")
+
+    def __init__(self, scope: Scope, receive: Receive, body: bytes | None = None) -> None:
+        self.scope, self.receive, self.body = scope, receive, body
         self.headers: dict[bytes, bytes] = dict(scope["headers"])
         self.held: AsyncExitStack | None = None
 
@@ -46,7 +49,7 @@ class DirectRouter:
 
     def __init__(self, app: FastAPI) -> None:
         self._app = app
-        self._endpoints: dict[tuple[str | None, str | None], Endpoint] = {}
+        self.endpoints: dict[tuple[str | None, str | None], Endpoint] = {}
 
     def add(
         self,
@@ -57,16 +60,23 @@ class DirectRouter:
         **options: Any,
     ) -> None:
         """Serve `path` under /v1. `body` is a JSON Schema, and `options` are FastAPI's."""
-        self._endpoints[method, f"/v1{path}"] = endpoint
+        self.endpoints[method, f"/v1{path}"] = endpoint
         options |= describe(method, path, body)
         options |= {"name": endpoint.__name__, "description": inspect.getdoc(endpoint)}
         self._app.add_api_route(f"/v1{path}", lambda: None, methods=[method], **options)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        endpoint = self._endpoints.get((scope.get("method"), scope.get("path")))
+        endpoint = self.endpoints.get((scope.get("method"), scope.get("path")))
         if endpoint is None:
             return await self._app(scope, receive, send)
-        call = Call(scope, receive)
+        status, headers, body = await self.answer(endpoint, Call(scope, receive))
+        await send({"type": "http.response.start", "status": status, "headers": headers})
+        return await send({"type": "http.response.body", "body": body})
+
+    async def answer(
+        self, endpoint: Endpoint, call: Call
+    ) -> tuple[int, list[tuple[bytes, bytes]], bytes]:
+        """The status, headers and body of the response."""
         try:
             body, status, content_type, more = await endpoint(call)
         except HTTPException as error:
@@ -79,5 +89,4 @@ class DirectRouter:
         headers += PRIVATE_HEADERS
         if more:
             headers += [(name.encode(), value.encode()) for name, value in more.items()]
-        await send({"type": "http.response.start", "status": status, "headers": headers})
-        return await send({"type": "http.response.body", "body": body})
+        return status, headers, body

@@ -1,5 +1,6 @@
 """Running an application over HTTP or HTTPS."""
 
+import asyncio
 import gc
 import ipaddress
 import logging
@@ -64,12 +65,13 @@ class Server:
         host = f"[{address.host}]" if ipv6 else address.host
         self.url = f"{'https' if address.cert else 'http'}://{host}:{self._socket.getsockname()[1]}"
 
-    def run(self, app: ASGIApp) -> None:
-        """Serve until SIGINT or SIGTERM."""
+    def run(self, app: ASGIApp, protocol: type[asyncio.Protocol] | None = None) -> None:
+        """Serve until SIGINT or SIGTERM. A `protocol` takes the place of uvicorn's for HTTP."""
         allow_many_connections()
         logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
         config = uvicorn.Config(
             app,
+            http=protocol or "auto",
             ssl_certfile=self._address.cert,
             ssl_keyfile=self._address.key,
             # Both would log request lines, which may hold tokens.
