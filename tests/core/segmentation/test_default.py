@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from actistream.features.gait import WIDTH
 from actistream.framing import stretches_of
-from actistream.records import Samples
+from actistream.records import Frames, Samples
 from actistream.segmentation import make_segmenter
 from actistream.segmentation.swab.pieces import WEIGHTS, three_pieces
 from actistream.segmentation.swab.salience import PADDED
@@ -141,7 +141,7 @@ def test_an_eight_hour_segment_keeps_its_state_small_and_ends_on_time():
     minute, sizes = frames.rows(0, 120), set()
 
     def later(part, by_s):
-        return part._replace(**{k: getattr(part, k) + by_s for k in ("start", "end", "decided_at")})
+        return Frames(part.start + by_s, part.end + by_s, part.decided_at + by_s, part.values)
 
     for start_s in range(0, 8 * 3600, 60):
         assert segmenter.push(later(minute, start_s)) == []

@@ -11,7 +11,8 @@ from actistream.records import Floats32
 SMOOTH_HZ = RATE_HZ / 2
 NOISE_G = 0.01
 """Shapes are measured against at least this spread, so that a sensor's noise has no shape."""
-_LIMIT_G = 16.0
+_LIMIT_G = np.float32(16)
+_1, _2, _3, _4 = map(np.uint64, (1, 2, 3, 4))
 
 kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
@@ -45,14 +46,24 @@ def spread_of(centred: Floats32) -> float:
 @kernel
 def smooth(window: Floats32, axes: Floats32) -> None:
     """Low-pass with a binomial filter and keep every other sample."""
-    last = len(window) - 1
-    for t in range(axes.shape[1]):
-        a, b, c = max(min(2 * t - 2, last), 0), max(min(2 * t - 1, last), 0), min(2 * t, last)
-        d, e = min(2 * t + 1, last), min(2 * t + 2, last)
-        for k in range(3):
-            outer = 0.0625 * window[a, k] + 0.0625 * window[e, k]
-            value = outer + 0.25 * window[b, k] + 0.25 * window[d, k] + 0.375 * window[c, k]
-            axes[k, t] = min(max(value, -_LIMIT_G), _LIMIT_G)
+    last, count = len(window) - 1, axes.shape[1]
+    inner = max(min(count, (last - 2) // 2 + 1), 1)
+    for k in range(3):
+        axis = axes[k]
+        for t in range(1, inner):
+            at = np.uint64(2 * t - 2)
+            axis[np.uint64(t)] = _binomial(window, k, at, at + _1, at + _2, at + _3, at + _4)
+        for t in range(inner - 1, count):
+            t = 0 if t < inner else t
+            a, b, c = max(min(2 * t - 2, last), 0), max(min(2 * t - 1, last), 0), min(2 * t, last)
+            axis[t] = _binomial(window, k, a, b, c, min(2 * t + 1, last), min(2 * t + 2, last))
+
+
+@njit(inline="always")
+def _binomial(window: Floats32, k: int, a: int, b: int, c: int, d: int, e: int) -> float:
+    outer, inner = window[a, k] + window[e, k], window[b, k] + window[d, k]
+    value = (outer + np.float32(4) * inner + np.float32(6) * window[c, k]) * np.float32(1 / 16)
+    return min(max(value, -_LIMIT_G), _LIMIT_G)
 
 
 @kernel
