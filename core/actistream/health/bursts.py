@@ -15,7 +15,7 @@ RANGE_FIELDS: list[Any] = [
 ]
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def extend_range(row: Any, t: float) -> float:
     """Add a time to the range that it touches, or else to a new one in place of the stalest.
 
@@ -36,7 +36,7 @@ def extend_range(row: Any, t: float) -> float:
     return closed_s
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def close_range(row: Any, r: int) -> float:
     """Free a range, and give its length in seconds, or 0 if it has become part of another."""
     start, end, used = row.range_start[r], row.range_end[r], row.range_used[r]
@@ -49,7 +49,7 @@ def close_range(row: Any, r: int) -> float:
     return end - start if used else 0.0
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _touches(row: Any, r: int, start: float, end: float) -> bool:
     near = start <= row.range_end[r] + _GAP_S and end >= row.range_start[r] - _GAP_S
     return near and row.range_used[r] > 0

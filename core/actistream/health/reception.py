@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from actistream.health.screening import FAR_AHEAD_S, MAX_STEP_S, MAX_TIME_S
+from actistream.health.screening import FAR_AHEAD_S, MAX_STEP_S, MAX_TIME_S, SCREENING_FIELDS
 from actistream.health.status import DAY_S
 from actistream.records import Floats, Health, Ints
 from actistream.table import Row, Rows
@@ -28,8 +28,9 @@ _DAY_MINUTES = DAY_S // 60
 _MINUTES = _DAY_MINUTES + 1  # The last is the coming one, for a clock that is a little ahead.
 _AGES = np.arange(_DAY_MINUTES)
 
-RECEPTION = np.dtype(
+HEALTH_ROW = np.dtype(
     [
+        *SCREENING_FIELDS,
         ("heard", "?"),
         ("first_heard_at", "f8"),
         ("heard_at", "f8"),
@@ -50,6 +51,7 @@ RECEPTION = np.dtype(
     ],
     align=True,
 )
+"""All that `screen` and `receive` keep of a device."""
 
 
 def report(row: Row, notices: tuple[str, ...]) -> Health:
@@ -92,15 +94,18 @@ def receive(
             if last >= first and _is_live(row, time[last] - at, at):
                 _count_steps(row, time, first, end)
                 row.newest = time[last]
+            covered = math.nan
             for i in range(first, end):
-                if math.isfinite(values[i, 0] + values[i, 1] + values[i, 2]):
-                    _cover(row, time[i] - row.shift)
+                second = np.floor(time[i] - row.shift)
+                if second != covered and math.isfinite(values[i, 0] + values[i, 1] + values[i, 2]):
+                    covered = second
+                    _cover(row, second)
         ahead = row.steady and row.offset > LIVE_AHEAD_S
         clocks[device, 1] = LIVE_AHEAD_S if ahead else FAR_AHEAD_S
     return due
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _hear(row: Any, at: float) -> None:
     """Move on to the true time `at`. Producers stamp messages, so it may also go back."""
     minute = int(at // 60)
@@ -112,7 +117,7 @@ def _hear(row: Any, at: float) -> None:
     row.minute, row.heard_at = max(row.minute, minute), at
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _is_live(row: Any, offset: float, at: float) -> bool:
     """Take a message's offset, and say whether the message is of the phone's newest data."""
     was_live = row.steady and at - row.live_at < _LIVE_KEPT_S
@@ -129,7 +134,7 @@ def _is_live(row: Any, offset: float, at: float) -> bool:
     return bool(offset >= (row.offset if was_live else row.peak) - _LIVE_S)
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _count_steps(row: Any, time: Floats, first: int, end: int) -> None:
     """Add up the sampling intervals, but no hole that a lost or late batch has left."""
     before = row.newest
@@ -137,12 +142,12 @@ def _count_steps(row: Any, time: Floats, first: int, end: int) -> None:
         step, before = time[i] - before, time[i]
         if 0 < step <= MAX_STEP_S:
             if step < _HOLE_S or not 0 < row.last_step < step / 4:
-                kept = max(0.0, 1 - step / _RATE_OVER_S)
+                kept = 1 - step * (1 / _RATE_OVER_S)
                 row.steps, row.steps_s = kept * row.steps + 1, kept * row.steps_s + step
             row.last_step = step
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _cover(row: Any, true_time: float) -> None:
     if (row.minute + 1 - _DAY_MINUTES) * 60 <= true_time < (row.minute + 2) * 60:
         second = math.floor(true_time)

@@ -20,10 +20,9 @@ from actistream.health.conditions import (
     TIME_TOO_LARGE,
     VALUES_IN_MS2,
     Change,
-    Needs,
 )
 from actistream.health.evidence import CONDITIONS, EVIDENCE_FIELDS, count_vote, holds_mostly
-from actistream.records import Floats, Ints, Notice
+from actistream.records import Floats, Ints
 from actistream.table import Rows
 
 MAX_TIME_S = 1e11
@@ -39,31 +38,20 @@ _RECENT_STEPS, _SHUFFLED = 8, 0.32
 _MS2_ABOVE, _COUNTS_ABOVE = 4.0, 28.0
 _WEIGHTLESS_G, _GRAVITY_WINDOW_S = 0.3, 2.0
 
-SCREENING = np.dtype(
-    [
-        *EVIDENCE_FIELDS,
-        *RANGE_FIELDS,
-        ("missing", "i8"),
-        ("timed", "?"),
-        ("first_time", "f8"),
-        ("last_time", "f8"),
-        ("backward", "f8"),  # The share of recent steps that went back in time.
-        ("votes", "f8", CONDITIONS),  # Those of the sample at hand, where 0 abstains,
-        ("measures", "f8", CONDITIONS),  # and its figure for each condition.
-        *((f"gravity_{axis}", "f8") for axis in "xyz"),  # The mean of the last `gravity_s`.
-        ("gravity_s", "f8"),
-    ],
-    align=True,
-)
-
-
-def notices_of(time: Floats, values: Floats, now: float, needs: Needs) -> list[Notice]:
-    """What is wrong with one batch, taken as a whole recording that came at the Unix time `now`."""
-    clock = np.array([[now, FAR_AHEAD_S]])
-    edges = np.array([0, len(time)])
-    found = screen(np.zeros(1, SCREENING), edges[:1], time, values, edges, clock, *needs, True)
-    raised = {c.condition: c for changes in by_device(found).values() for c in changes if c.active}
-    return [change.notice(needs) for change in raised.values()]
+SCREENING_FIELDS: list[Any] = [
+    *EVIDENCE_FIELDS,
+    *RANGE_FIELDS,
+    ("missing", "i8"),
+    ("timed", "?"),
+    ("first_time", "f8"),
+    ("last_time", "f8"),
+    ("backward", "f8"),  # The share of recent steps that went back in time.
+    ("votes", "f8", CONDITIONS),  # Those of the sample at hand, where 0 abstains,
+    ("measures", "f8", CONDITIONS),  # and its figure for each condition.
+    *((f"gravity_{axis}", "f8") for axis in "xyz"),  # The mean of the last `gravity_s`.
+    ("gravity_s", "f8"),
+    ("calm", "?"),  # Whether no condition is active or has any evidence.
+]
 
 
 def by_device(found: Sequence[tuple[Any, ...]]) -> dict[int, list[Change]]:
@@ -105,6 +93,9 @@ def screen(
                 _judge_values(row, time[i], values[i, 0], values[i, 1], values[i, 2], weight)
             elif i == end:
                 _judge_open_ranges(row, window_s)
+            if row.calm and _has_no_complaint(row):
+                continue
+            row.calm = True
             for c in range(CONDITIONS):
                 vote, row.votes[c] = row.votes[c], 0.0
                 seconds = vote * row.measures[c] if c == SHORT_BURSTS and vote > 0 else weight
@@ -116,10 +107,20 @@ def screen(
                     found.append(
                         (device, i - first, c, active, figure, onset, row.since[c], row.missing)
                     )
+                row.calm &= not (row.active[c] or row.evidence[c])
     return found
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
+def _has_no_complaint(row: Any) -> bool:
+    """Whether no vote is for a condition. Those against may stay: to a calm row they are void."""
+    raised = False
+    for c in range(CONDITIONS):
+        raised |= row.votes[c] > 0
+    return not raised
+
+
+@njit(cache=True, _nrt=False)
 def _judge_step(row: Any, t: float, longest_step: float) -> float:
     """Vote on the step from the last sample's time, and give the seconds that this one is for."""
     step = 0.0
@@ -147,7 +148,7 @@ def _judge_step(row: Any, t: float, longest_step: float) -> float:
     return weight
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _judge_time(
     row: Any, t: float, now: float, most_ahead_s: float, weight: float, window_s: float
 ) -> None:
@@ -164,7 +165,7 @@ def _judge_time(
         row.votes[TIME_TOO_LARGE], row.measures[TIME_TOO_LARGE] = weight, t
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _judge_values(row: Any, t: float, x: float, y: float, z: float, weight: float) -> None:
     missing = (t - t != 0) + 2 * (x - x != 0) + 4 * (y - y != 0) + 8 * (z - z != 0)
     row.missing = missing or row.missing
@@ -187,7 +188,7 @@ def _judge_values(row: Any, t: float, x: float, y: float, z: float, weight: floa
         row.votes[NO_GRAVITY] = weight if weightless else -weight
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def _judge_open_ranges(row: Any, window_s: float) -> None:
     bursts, total_s = 0.0, 0.0
     for r in range(RANGES):

@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 
 from actistream.health.conditions import CODES, Change, Needs
-from actistream.health.reception import RECEPTION, receive, report
-from actistream.health.screening import SCREENING, by_device, screen
+from actistream.health.reception import HEALTH_ROW, receive, report
+from actistream.health.screening import by_device, screen
 from actistream.records import Health, Ints, Notice, Received, Record, Samples, Stop
 from actistream.stages.base import BatchedStage
 from actistream.state import State
-from actistream.table import Row, Table, gather, join
+from actistream.table import Table, gather, join
 
 _NO_SAMPLES = Samples(np.empty(0), np.empty((0, 3)))
 
@@ -23,7 +23,7 @@ class HealthChecks:
 
     def __init__(self, needs: Needs) -> None:
         self.needs = Needs(*map(float, needs))
-        self.screenings, self.receptions = Table(SCREENING), Table(RECEPTION)
+        self.table = Table(HEALTH_ROW)
 
     def stage(self) -> "HealthStage":
         return HealthStage(self)
@@ -40,7 +40,7 @@ class HealthStage(BatchedStage):
 
     def __init__(self, checks: HealthChecks) -> None:
         self._needs = checks.needs
-        self._screening, self._reception = checks.screenings.new_row(), checks.receptions.new_row()
+        self._row = checks.table.new_row()
 
     @classmethod
     def compute(
@@ -56,10 +56,10 @@ class HealthStage(BatchedStage):
         clocks = np.empty((len(records), 2))
         clocks[:, 0] = [record.at if type(record) is Received else math.nan for record in records]
         computed: list[list[Change] | None] = [None] * len(stages)
-        for device in receive(*gather([stage._reception for stage in stages]), *batches, clocks):
+        rows = gather([stage._row for stage in stages])
+        for device in receive(*rows, *batches, clocks):
             computed[device] = []
-        screenings = gather([stage._screening for stage in stages])
-        found = screen(*screenings, *batches, clocks, *stages[0]._needs, closing)
+        found = screen(*rows, *batches, clocks, *stages[0]._needs, closing)
         for device, changes in by_device(found).items():
             computed[device] = changes
         return computed
@@ -83,31 +83,26 @@ class HealthStage(BatchedStage):
         return [*map(self._notice, changes or ()), record, *self._report()]
 
     def snapshot(self) -> State:
-        """The rows are stored as they lie in memory, so a new field needs a new `format`."""
-        rows = {"screening": _runs(self._screening), "reception": _runs(self._reception)}
-        return {"format": 1, **rows}
+        """The row's words and how often each repeats: most of a day's minutes are full or empty.
+
+        That is the row as it lies in memory, so a new field needs a new `format`.
+        """
+        words = self._words()
+        starts = np.concatenate(([True], words[1:] != words[:-1], [True])).nonzero()[0]
+        return {"format": 1, "words": words[starts[:-1]], "repeats": starts[1:] - starts[:-1]}
 
     def restore(self, state: State) -> None:
-        for name, row in (("screening", self._screening), ("reception", self._reception)):
-            _words(row)[:] = np.repeat(*state[name])
+        self._words()[:] = np.repeat(state["words"], state["repeats"])
+
+    def _words(self) -> Ints:
+        return self._row.table.rows[self._row.index : self._row.index + 1].view(np.int64)
 
     def _notice(self, change: Change) -> Notice:
         """A recording's times count from its first sample, and a phone's are those of its clock."""
-        origin = 0.0 if self._reception["heard"] else self._screening["first_time"]
+        origin = 0.0 if self._row["heard"] else self._row["first_time"]
         return change.notice(self._needs, origin)
 
     def _report(self) -> list[Health]:
-        if not self._reception["heard"]:
+        if not self._row["heard"]:
             return []
-        return [report(self._reception, tuple(compress(CODES, self._screening["active"])))]
-
-
-def _words(row: Row) -> Ints:
-    return row.table.rows[row.index : row.index + 1].view(np.int64)
-
-
-def _runs(row: Row) -> tuple[Ints, Ints]:
-    """A row as values and how often each repeats: most of a day's minutes are full or empty."""
-    words = _words(row)
-    starts = np.flatnonzero(np.concatenate(([True], words[1:] != words[:-1], [True])))
-    return words[starts[:-1]], starts[1:] - starts[:-1]
+        return [report(self._row, tuple(compress(CODES, self._row["active"])))]
