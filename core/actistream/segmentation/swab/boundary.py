@@ -10,7 +10,6 @@ Lengths are in frames, two to a second. The constants were tuned on real recordi
 """
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from actistream.features.gait import BOUNCE, INTENSITY, NOISE_M_S, WIDTH
@@ -129,7 +128,7 @@ def _choose(
     return found
 
 
-@njit(cache=True)
+@register_jitable
 def settle(rows: Floats32, past: float, ended: bool) -> tuple[int, int]:
     """Where the leftmost segment ends and the next begins, if that is certain by now.
 
@@ -147,6 +146,7 @@ def settle(rows: Floats32, past: float, ended: bool) -> tuple[int, int]:
     return found
 
 
+@register_jitable
 def place(end: int, start: int, old: Floats32, new: Floats32) -> float:
     """Where to cut, in frames: late in a passage, which belongs to the state that it leaves.
 

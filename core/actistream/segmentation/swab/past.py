@@ -1,7 +1,6 @@
 """The frames of the open segment that have slid out of the buffer, as three rows of sums."""
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from actistream.features.gait import EDGES, INTENSITY, WIDTH
@@ -16,7 +15,7 @@ _DRIFT_INTENSITY = float(np.log(1.6))
 _DRIFT_TILT_G = 0.7
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def remember(past: Floats, rows: Floats32) -> None:
     """Welford's update, which stays exact however long the segment."""
     for frame in range(len(rows)):
@@ -42,6 +41,16 @@ def has_drifted(past: Floats, rows: Floats32) -> bool:
     return True
 
 
-def residuals(past: Floats) -> Floats:
-    """Each feature's mean squared distance from its mean, in units of its usual wander."""
-    return np.add.reduceat(past[SQUARES] / past[COUNT] * WEIGHTS**2, EDGES[:-1])
+@register_jitable(error_model="numpy")
+def residual(past: Floats, features: int) -> float:
+    """The mean squared distance from their means of some features, in units of their usual wander.
+
+    Bit `n` of `features` stands for feature `n`.
+    """
+    total, chosen = 0.0, 0
+    for feature in range(len(EDGES) - 1):
+        if features >> feature & 1:
+            chosen += 1
+            for column in range(EDGES[feature], EDGES[feature + 1]):
+                total += past[SQUARES, column] * WEIGHTS[column] ** 2
+    return total / (chosen * past[COUNT, 0])

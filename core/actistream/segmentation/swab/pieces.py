@@ -1,7 +1,6 @@
 """Bottom-up merging of a buffer of frames, which proposes where a boundary may lie."""
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from actistream.features.gait import FEATURES
@@ -23,14 +22,15 @@ def _merge_cost(means: Floats32, left: int, right: int, end: int) -> float:
     return float(distance) * (right - left) * (end - right) / (end - left)
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def three_pieces(rows: Floats32) -> tuple[int, int]:
     """Merge the cheapest neighbours until three pieces are left, and give the two inner edges.
 
     Three, because one state often leads to another through a passage that is like neither.
 
-    >>> three_pieces(np.repeat(np.eye(3, PADDED, dtype=np.float32), [5, 2, 4], axis=0))
-    (5, 7)
+    >>> rows = np.repeat(np.eye(3, PADDED, dtype=np.float32), [5, 2, 4], axis=0)
+    >>> [int(edge) for edge in three_pieces(rows)]
+    [5, 7]
     """
     count, width = rows.shape
     means, costs, links = np.empty_like(rows), np.empty(count), np.empty((2, count + 1), np.uint64)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from actistream.features.gait import EDGES, FEATURES, GRAVITY, INTENSITY, NOISE_G, WIDTH
@@ -25,7 +24,7 @@ _TURNED_WEIGHT = 1.5  # Makes up, in part, for the features left out.
 _NEW_SIDE_CAUTION = 1.4  # Few frames understate a variance.
 
 
-@njit(cache=True, **VECTORISED)
+@register_jitable(**VECTORISED)
 def mean_of(rows: Floats32) -> Floats32:
     mean, share = np.zeros(rows.shape[1], np.float32), np.float32(1 / len(rows))
     for frame in range(len(rows)):
@@ -68,7 +67,7 @@ def _add_scatter(
                 along = np.float32(0)
 
 
-@njit(cache=True, error_model="numpy")
+@register_jitable(error_model="numpy")
 def salience(before: Floats32, after: Floats32, old: Floats32, new: Floats32) -> Floats:
     """Each feature's evidence for a boundary: log(1 + Fisher's ratio), given each side's mean.
 
