@@ -48,6 +48,15 @@ class WearerArrays(NamedTuple):
     histories: Rows
 
 
+class Scratch(NamedTuple):
+    """Space for one frame at a time, so that the kernel allocates nothing."""
+
+    workspace: Floats32
+    embedding: Bytes
+    features: Floats32
+    probabilities: Floats
+
+
 class Readings(NamedTuple):
     """The results, with a row for each frame.
 
@@ -61,10 +70,10 @@ class Readings(NamedTuple):
     notices: Bytes
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, error_model="numpy", _nrt=False)
 def read_fleet(
     network: Network,
-    workspace: Floats32,
+    scratch: Scratch,
     gaits: Ints,
     gait_means: Floats32,
     odds: Floats,
@@ -82,8 +91,7 @@ def read_fleet(
     A frame's row of `places` has its wearer's row in each of the `arrays`, and then its stream.
     """
     width = out.embeddings.shape[1]
-    embedding = np.empty(network.projection.shape[1], np.int8)
-    evened, spare = np.empty(features.shape[1], np.float32), np.empty(network.output.shape[1])
+    workspace, embedding, evened, opinion = scratch
     for n in range(len(features)):
         status, memories = arrays.status[places[n, _STATUS]], arrays.memories[places[n, _MEMORIES]]
         cells, probabilities, place = len(memories) // 2, out.probabilities[n], out.embeddings[n]
@@ -101,7 +109,7 @@ def read_fleet(
                 )
                 read_frame(network, evened, memory, workspace, probabilities, embedding)
             joined = refine(
-                arrays.clusters[places[n, _CLUSTERS]], place, odds, probabilities, spare
+                arrays.clusters[places[n, _CLUSTERS]], place, odds, probabilities, opinion
             )
             status["accepted"] += joined
             status["unsure"] += not joined

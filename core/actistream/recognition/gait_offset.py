@@ -18,7 +18,7 @@ _DOUBT = 0.1  # Weighs like this many gaits that show no difference.
 _BOOST = 1.35  # An odd gait is partly read as the one that it resembles, which hides some of it.
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, error_model="numpy", _nrt=False)
 def even_out(
     features: Floats32,
     probabilities: Floats,

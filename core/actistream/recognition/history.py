@@ -141,7 +141,7 @@ class History:
         return np.concatenate([at + np.arange(n) for at, n in zip(_STARTS, counts, strict=True)])
 
 
-@njit(cache=True)
+@njit(cache=True, _nrt=False)
 def remember(
     rows: Rows, index: int, stream: int, time: float, embedding: Bytes, said: int, confidence: float
 ) -> bool:

@@ -22,14 +22,13 @@ FORMAT = 2
 def upgraded(state: State, recognition: Recognition) -> State:
     """The classifier's snapshot in the present format, with all that can be read."""
     if "format" not in state:
-        old, ballot = state["recognizer"], state["ballot"]
-        names = ballot["activities"]
+        old = state["recognizer"]
         made_with = state.get("made_with", {}).get("model", recognition.fingerprint)
         own = _from_ensemble(old) if "cutter" in old else _from_network(old, made_with)
         state = {
             "format": FORMAT,
             "stream": 0,
-            "votes": [[0, {**ballot, "names": names, "codes": range(len(names))}]],
+            "votes": [[0, _vote(state["ballot"])]],
             "unread": own.pop("unread", None),
             "recognizer": {"fingerprint": made_with, "taught": None, "unfamiliar": False, **own},
         }
@@ -93,6 +92,13 @@ def _from_ensemble(old: State) -> State:
             "warned": old["windows_seen"] > 0,
         },
     }
+
+
+def _vote(old: State) -> State:
+    names = list(dict.fromkeys(old["activities"]))
+    codes = list(map(names.index, old["activities"]))
+    votes = np.column_stack([old["centres"], old["confidences"], codes]).astype(np.float64)
+    return {**old, "votes": votes.tobytes(), "names": names, "sum_at": -np.inf}
 
 
 def _tags(timeline: State) -> list[Tag]:

@@ -17,6 +17,7 @@ CLUSTERS = 32
 _FRAMES, _WORTH, _CENTRE = 0, 1, 2
 _JOIN = 0.7  # Distances are mean squares, below 1 within one steady bout.
 _REACH = 0.25
+_FARTHEST = 10 * _REACH
 _HALF_TRUST_FRAMES = 4.0
 _REMEMBERED_FRAMES = 100.0
 _DOUBT = 0.05  # Weighs like this many clusters that have no opinion.
@@ -29,7 +30,7 @@ def clusters_shape(width: int, activities: int) -> tuple[int, int]:
     return CLUSTERS, _CENTRE + width + activities
 
 
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"}, _nrt=False)
 def refine(
     clusters: Floats32, embedding: Bytes, odds: Floats, probabilities: Floats, opinion: Floats
 ) -> bool:
@@ -48,23 +49,25 @@ def refine(
     width, activities = len(embedding), len(probabilities)
     nearest, least, weakest, weights = 0, np.inf, 0, 0.0
     for k in range(activities):
-        opinion[k] = _DOUBT / activities
+        opinion[k] = 0
     for n in range(len(clusters)):
         clusters[n, _WORTH] *= _WORTH_KEPT
         if clusters[n, _WORTH] < clusters[weakest, _WORTH]:
             weakest = n
         frames = clusters[n, _FRAMES]
         if frames > 0:
-            square = np.float32(0)
+            square, centre = np.float32(0), clusters[n, _CENTRE:]
             for j in range(width):
-                square += (clusters[n, _CENTRE + j] - embedding[j]) ** 2
+                square += (centre[j] - np.float32(embedding[j])) ** 2
             distance = float(square) / (width * EMBEDDING_UNIT**2)
             if distance < least:
                 nearest, least = n, distance
+            if distance > _FARTHEST:
+                continue
             weight = frames / (frames + _HALF_TRUST_FRAMES) * np.exp(-distance / _REACH)
             weights += weight
             for k in range(activities):
-                opinion[k] += weight * clusters[n, _CENTRE + width + k] / odds[k]
+                opinion[k] += weight * centre[width + k]
 
     joined = least <= _JOIN
     if not joined:
@@ -74,14 +77,15 @@ def refine(
     # Frames alike are no independent witnesses, so the root makes the product a geometric mean.
     root, total = 1 / (1 + _SAY * weights / (weights + _DOUBT)), 0.0
     for k in range(activities):
-        probabilities[k] = (probabilities[k] * opinion[k] ** _SAY) ** root
+        backing = opinion[k] / odds[k] + _DOUBT / activities
+        probabilities[k] = (probabilities[k] * backing**_SAY) ** root
         total += probabilities[k]
     for k in range(activities):
         probabilities[k] /= total
     return joined
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, error_model="numpy", _nrt=False)
 def _add(cluster: Floats32, embedding: Bytes, probabilities: Floats) -> None:
     cluster[_FRAMES] = min(cluster[_FRAMES] + 1, _REMEMBERED_FRAMES)
     cluster[_WORTH] = min(cluster[_WORTH] + 1, _REMEMBERED_FRAMES)

@@ -1,5 +1,6 @@
 """One wearer's recognizer: the fleet's network, then self-training, then what tags have taught."""
 
+from array import array
 from collections.abc import Sequence
 from itertools import repeat
 from typing import Any, Self
@@ -12,6 +13,7 @@ from actistream.recognition.fleet import (
     NO_HISTORY,
     STATUS,
     Readings,
+    Scratch,
     WearerArrays,
     read_fleet,
 )
@@ -21,7 +23,7 @@ from actistream.recognition.learners import MakeLearner
 from actistream.recognition.model import Model
 from actistream.recognition.self_training import clusters_shape
 from actistream.recognition.teaching import Teaching
-from actistream.records import Activity, Count, End, Frames, Ints, Result, Signal, Tag
+from actistream.records import Activity, Count, End, Frames, Result, Signal, Tag
 from actistream.state import State
 from actistream.table import Row, Table
 
@@ -47,7 +49,13 @@ class NetworkRecognition:
         self.clusters = _table_of(*clusters_shape(self.embedder.width, len(model.activities)))
         self.offsets = _table_of(gaits, features + 1) if gaits else _table_of(1, 1)
         self.memories = _table_of(2 * len(model.network.blank_memory()) + 1)
-        self._workspace = model.network.workspace()
+        network = model.network
+        self._scratch = Scratch(
+            network.workspace(),
+            np.empty(network.embedding_width, np.int8),
+            np.empty(features, np.float32),
+            np.empty(len(model.activities)),
+        )
         self._odds = np.array([model.odds.get(name, 1.0) for name in model.activities], np.float64)
         self._names = np.array(model.activities, object)
 
@@ -58,7 +66,7 @@ class NetworkRecognition:
         return self.embedder if digest == self.fingerprint else self._starters.get(digest)
 
     def read(
-        self, places: list[Ints], frames: Sequence[Frames]
+        self, places: list[bytes], frames: Sequence[Frames]
     ) -> tuple[list[Result], Readings, list[int]]:
         """The model's labels and readings of each wearer's frames, end to end, and their edges."""
         model, (joined, edges) = self.model, Frames.join(frames)
@@ -75,14 +83,16 @@ class NetworkRecognition:
         )
         read_fleet(
             model.network,
-            self._workspace,
+            self._scratch,
             model.gaits,
             model.gait_means,
             self._odds,
             model.novelty_limit,
             self.adapt,
             WearerArrays(self.status.rows, clusters, offsets, memories, self.histories.rows),
-            np.concatenate(places).repeat(np.diff(edges), axis=0),
+            np.frombuffer(b"".join(places), np.int64)
+            .reshape(len(places), -1)
+            .repeat(np.diff(edges), 0),
             features,
             (start + end) / 2,
             doubtful,
@@ -108,7 +118,7 @@ class Wearer(Recognizer):
         self._stream = 0
         self._teaching = Teaching(shared)
         self._ensemble: State | None = None  # What an ensemble was taught, kept for its return.
-        self._places: Ints | None = None  # None whenever a rare record may have changed them,
+        self._places: bytes | None = None  # None whenever a rare record may have changed them,
         self._idle = True  # and this with them.
 
     @property
@@ -152,10 +162,11 @@ class Wearer(Recognizer):
         return results
 
     def cut(self) -> list[Result]:
-        status = self._shared.status.rows[self._status.index]
-        counts = [Count("pseudo_labels", key, int(status[key])) for key in ("accepted", "unsure")]
-        status["accepted"] = status["unsure"] = 0
-        return [count for count in counts if count.amount]
+        rows, index = self._shared.status.rows, self._status.index
+        unfamiliar, contrary_frames, accepted, unsure = rows.item(index)
+        rows[index] = unfamiliar, contrary_frames, 0, 0
+        counts: list[Result] = [Count("pseudo_labels", "accepted", accepted)] if accepted else []
+        return [*counts, Count("pseudo_labels", "unsure", unsure)] if unsure else counts
 
     def flush(self, end: End) -> list[Result]:
         self._memories.pop(self._stream, None)
@@ -193,7 +204,7 @@ class Wearer(Recognizer):
             self._memories[stream][_VALUES] = values
         self._places, self._idle = None, self._teaching.idle
 
-    def _locate(self, frames: Frames) -> Ints:
+    def _locate(self, frames: Frames) -> bytes:
         """The wearer's row of `places`, for `read_fleet`."""
         stream, teaching = self._stream, self._teaching
         if stream not in self._memories:
@@ -202,7 +213,7 @@ class Wearer(Recognizer):
         rows = self._status, self._clusters, self._offsets, self._memories[stream]
         history = NO_HISTORY if teaching.fills_history else teaching.history.row.index
         self._idle = teaching.idle
-        self._places = np.array([[*(row.index for row in rows), history, stream]], np.int64)
+        self._places = array("q", [*(row.index for row in rows), history, stream]).tobytes()
         return self._places
 
 

@@ -7,7 +7,6 @@ from actistream.errors import StateError
 from actistream.recognition.base import UNFAMILIAR, Recognition
 from actistream.recognition.migration import FORMAT, upgraded
 from actistream.records import (
-    Activity,
     End,
     Frames,
     Health,
@@ -48,15 +47,17 @@ class Classifier(BatchedStage):
         return recognizers[0].prepare(recognizers, records)
 
     def finish(self, record: Frames, computed: Any) -> Sequence[Record]:
-        return self._noted(self._recognizer.push(record, computed))
+        results = self._recognizer.push(record, computed)
+        self._vote.add(results)
+        return results
 
     def handle(self, record: Signal | Segment | Switch | End | Tag | Health) -> Sequence[Record]:
-        results: list[Result] = []
         if type(record) is Signal:
             self._recognizer.see(record)
             return (record,)
         if type(record) is Segment:
             return self._episode(record)
+        results: list[Result] = []
         if type(record) is Switch:
             self._switch(record.stream)
         elif type(record) is End:
@@ -100,11 +101,6 @@ class Classifier(BatchedStage):
         if segment.cause != "change":
             # The frames held back for look-ahead belong to this last segment, and vote on it.
             end = End(segment.end, segment.decided_at, segment.cause)
-            results += self._noted(self._recognizer.flush(end))
+            results += self._recognizer.flush(end)
+            self._vote.add(results)
         return [*results, self._vote.label(segment, self._recognition.label)]
-
-    def _noted(self, results: list[Result]) -> list[Result]:
-        for result in results:
-            if type(result) is Activity:
-                self._vote.add(result)
-        return results
