@@ -10,7 +10,7 @@ LOW_COMPLETENESS = 0.5
 MOSTLY_UNWORN_S = 16 * HOUR_S
 
 
-class Report(Protocol):
+class HealthReport(Protocol):
     """A `Health` record or a `HealthMessage`."""
 
     @property
@@ -27,26 +27,26 @@ class Report(Protocol):
     def unworn_s(self) -> float: ...
 
 
-def coverage_at(report: Report, now: float) -> float:
+def coverage_at(report: HealthReport, now: float) -> float:
     """The share of the day before `now`, in Unix seconds, that samples cover if no more came."""
-    hours = report.covered_s_by_hour or [report.coverage * HOUR_S] * 24
+    hours: Sequence[float] = report.covered_s_by_hour or [report.coverage * HOUR_S] * 24
     left = max(0, 24 - max(0, now - report.heard_at) / HOUR_S)
     whole = int(left)
     return (sum(hours[:whole]) + (left - whole) * sum(hours[whole : whole + 1])) / DAY_S
 
 
-def completeness_at(report: Report, now: float) -> float:
+def completeness_at(report: HealthReport, now: float) -> float:
     """`coverage_at`, but for a phone first heard within the day, of the time since then."""
     known_s = min(DAY_S, max(1, _known_s(report, now)))
     return min(1, coverage_at(report, now) * DAY_S / known_s)
 
 
-def unworn_s_at(report: Report, now: float) -> float:
+def unworn_s_at(report: HealthReport, now: float) -> float:
     """The report's unworn seconds, but no more than are still covered in the day before `now`."""
     return min(report.unworn_s, coverage_at(report, now) * DAY_S)
 
 
-def concerns_at(report: Report, now: float) -> list[str]:
+def concerns_at(report: HealthReport, now: float) -> list[str]:
     """Why a phone needs attention: its notices' codes, `silent`, `low_coverage` and `unworn`."""
     patchy = _known_s(report, now) > HOUR_S and completeness_at(report, now) < LOW_COMPLETENESS
     found = {
@@ -57,5 +57,5 @@ def concerns_at(report: Report, now: float) -> list[str]:
     return [*report.notices, *(concern for concern, holds in found.items() if holds)]
 
 
-def _known_s(report: Report, now: float) -> float:
+def _known_s(report: HealthReport, now: float) -> float:
     return DAY_S if report.first_heard_at is None else now - report.first_heard_at

@@ -24,7 +24,7 @@ import numpy as np
 import psutil
 from confluent_kafka import Consumer, Producer, TopicPartition
 
-from actistream_research.benchmarks.gateway_requests import FORMS, Form, Signal
+from actistream_research.benchmarks.gateway_requests import FORMS, Form, SignalPool
 from actistream_schemas import ActivityMessage
 from actistream_services.children import LOOPBACK, Child, free_ports, is_listening
 from actistream_services.gateway.registry import NewDevice, Registry
@@ -52,7 +52,7 @@ class Phones:
     def __len__(self) -> int:
         return len(self._tokens)
 
-    def bodies(self, form: Form, signal: Signal, seconds: int) -> list[dict[int, bytes]]:
+    def bodies(self, form: Form, signal: SignalPool, seconds: int) -> list[dict[int, bytes]]:
         """Each phone's next requests, by their second."""
         first, self._second = self._second, self._second + seconds
         return [
@@ -130,7 +130,7 @@ async def cpu_s_during(work: Awaitable[None], servers: Sequence[psutil.Process])
 async def measure(
     phones: Phones, kafka: KafkaSettings, servers: list[psutil.Process], given: argparse.Namespace
 ) -> None:
-    signal, batches = Signal(given.recordings), len(phones) * given.seconds
+    signal, batches = SignalPool(given.recordings), len(phones) * given.seconds
     print(f"{'':30}{'batches a CPU-second':>20}{'bytes in':>10}{'sent a':>8}")
     print(f"{'':30}{'gateway':>9}{'live page':>11}{'samples':>10}{'second':>8}")
     for title, form in list(FORMS.items())[: given.forms]:

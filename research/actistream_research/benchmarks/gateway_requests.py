@@ -19,7 +19,7 @@ JITTER_S = 0.0005
 """The spread of uneven times, which is about that of an Android phone's."""
 
 
-class Signal:
+class SignalPool:
     """Seconds drawn from recordings. Each is turned a random way, so that no digits repeat."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
@@ -62,7 +62,7 @@ class Form(NamedTuple):
     jitter_s: float = 0.0
     packed: bool = False
 
-    def body(self, signal: Signal, start: int) -> bytes:
+    def body(self, signal: SignalPool, start: int) -> bytes:
         body = self.encode(*signal.second(start, self.rate_hz, self.jitter_s))
         return gzip.compress(body, 1) if self.packed else body
 

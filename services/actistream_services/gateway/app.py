@@ -6,7 +6,7 @@ from pathlib import Path
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from actistream_services.gateway.callers import Phones
+from actistream_services.gateway.callers import Callers
 from actistream_services.gateway.openapi import DESCRIPTION, SECURITY_SCHEMES
 from actistream_services.gateway.registry import Registry
 from actistream_services.gateway.router import DirectRouter
@@ -20,7 +20,7 @@ from actistream_services.web.pages import add_page
 
 
 def create_app(kafka: KafkaSettings, registry: Registry) -> ASGIApp:
-    phones = Phones(registry)
+    phones = Callers(registry)
 
     def read_activities() -> Reader:
         ensure_topics(kafka)

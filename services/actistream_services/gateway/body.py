@@ -12,7 +12,7 @@ from fastapi import HTTPException
 from pydantic import ValidationError
 
 from actistream_services.gateway import limits
-from actistream_services.gateway.callers import Phone
+from actistream_services.gateway.callers import Caller
 from actistream_services.gateway.router import Call
 
 Parsed = TypeVar("Parsed")
@@ -50,7 +50,7 @@ class BodyReader:
         self._long_bodies = asyncio.Semaphore(limits.LONG_BODIES_AT_ONCE)
         self._deadlines = _Deadlines()
 
-    async def read(self, call: Call, phone: Phone) -> bytes:
+    async def read(self, call: Call, phone: Caller) -> bytes:
         """The unpacked body. A long one keeps its turn until the request has its answer."""
         _check_size(int(call.headers.get(b"content-length", 0)))
         unpacker = _unpacker(call.headers.get(b"content-encoding", b""))
@@ -73,7 +73,7 @@ class BodyReader:
                         await self._admit_more(call, phone, size - len(piece), size)
         return b"".join(pieces)
 
-    async def _admit_more(self, call: Call, phone: Phone, before: int, size: int) -> None:
+    async def _admit_more(self, call: Call, phone: Caller, before: int, size: int) -> None:
         """Let a body that is too large to be a live batch grow from `before` to `size` bytes."""
         if before <= limits.LIVE_BODY_BYTES:
             phone.backlog_bytes.require()

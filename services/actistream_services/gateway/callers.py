@@ -10,7 +10,7 @@ from fastapi import HTTPException
 from actistream.errors import StateError
 from actistream_schemas import ActivityMessage
 from actistream_services.gateway import limits
-from actistream_services.gateway.registry import Device, Registry, token_hash
+from actistream_services.gateway.registry import RegisteredDevice, Registry, token_hash
 from actistream_services.gateway.router import Call
 from actistream_services.gateway.sensor_logger import SensorLogger
 from actistream_services.gateway.warnings import Warnings
@@ -48,10 +48,10 @@ class Written:
         return hash(message).to_bytes(self._DIGEST_BYTES, signed=True)
 
 
-class Phone:
+class Caller:
     """The holder of one token. A new token for the same name starts afresh."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: RegisteredDevice) -> None:
         self.device = device
         self.requests = limits.Allowance(limits.REQUESTS_PER_S, limits.REQUEST_BURST)
         self.live_bytes = limits.Allowance(limits.BYTES_PER_S, limits.BYTE_BURST)
@@ -79,19 +79,19 @@ def header_token(call: Call) -> str:
     return b"".join(call.headers.get(b"authorization", b"").split()[-1:]).decode("latin-1")
 
 
-class Phones:
+class Callers:
     """Follows the registry, so that an addition or a revocation holds from the next request."""
 
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
-        self._by_hash: dict[str, Phone] = {}
-        self._by_name: dict[str, Phone] = {}
+        self._by_hash: dict[str, Caller] = {}
+        self._by_name: dict[str, Caller] = {}
         self._stamp: tuple[int, ...] | None = None
         self._complaint = ""
         self._current = False
         self._refresh()
 
-    def admit(self, call: Call) -> Phone:
+    def admit(self, call: Call) -> Caller:
         """The caller, if its token is good and it is within its allowance."""
         phone = self.identify(call)
         phone.requests.require()
@@ -99,7 +99,7 @@ class Phones:
         phone.requests.spend(1)
         return phone
 
-    def identify(self, call: Call) -> Phone:
+    def identify(self, call: Call) -> Caller:
         if not self._current:
             self._look_again()
         if phone := self._by_hash.get(token_hash(header_token(call))):
@@ -139,7 +139,7 @@ class Phones:
             if device.token_sha256:
                 known = self._by_hash.get(device.token_sha256)
                 by_hash[device.token_sha256] = (
-                    known if known and known.device == device else Phone(device)
+                    known if known and known.device == device else Caller(device)
                 )
         self._by_hash, self._stamp, self._complaint = by_hash, stamp, ""
         self._by_name = {phone.device.name: phone for phone in by_hash.values()}

@@ -56,7 +56,7 @@ def _write_backwards(table: Floats, out: NDArray[np.uint8]) -> int:
                 out[at - 1] = _ZERO + rest % _TEN
                 at, rest, place = at - 1, rest // _TEN, place + 1
             out[at - 1] = _MINUS
-            at -= negative
+            at -= 1 if negative else 0
         for letter in _NAMES_BACKWARDS[row]:
             out[at - 1] = letter
             at -= letter > 0

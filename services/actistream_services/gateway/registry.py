@@ -31,7 +31,7 @@ class Platform(StrEnum):
     IOS_STANDARDISED = "ios-standardised"
 
 
-class Device(BaseModel):
+class RegisteredDevice(BaseModel):
     """An entry of the registry. A revoked device has no token, and `time_zone` is optional."""
 
     name: Name
@@ -51,7 +51,7 @@ class NewDevice(NamedTuple):
 
 class _Contents(BaseModel):
     version: Literal[1]
-    devices: list[Device]
+    devices: list[RegisteredDevice]
 
 
 def token_hash(token: str) -> str:
@@ -65,7 +65,7 @@ class Registry:
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or user_data_path("actistream") / "devices.json"
 
-    def devices(self) -> list[Device]:
+    def devices(self) -> list[RegisteredDevice]:
         try:
             stored = json.loads(self.path.read_bytes())
             version = stored.get("version") if isinstance(stored, dict) else None
@@ -117,7 +117,7 @@ class Registry:
                     raise InputError(
                         f"the device {name!r} exists. For a new token, revoke it and add it again."
                     )
-                devices[name] = Device(
+                devices[name] = RegisteredDevice(
                     name=name,
                     platform=platform,
                     token_sha256=token_hash(tokens[name]),
@@ -142,13 +142,13 @@ class Registry:
         with self._changing() as devices:
             return devices.pop(name, None) is not None
 
-    def _known(self, devices: dict[str, Device], name: str) -> Device:
+    def _known(self, devices: dict[str, RegisteredDevice], name: str) -> RegisteredDevice:
         if name not in devices:
             raise InputError(f"there is no device {name!r} in {self.path}")
         return devices[name]
 
     @contextmanager
-    def _changing(self) -> Iterator[dict[str, Device]]:
+    def _changing(self) -> Iterator[dict[str, RegisteredDevice]]:
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with FileLock(f"{self.path}.lock"):
             devices = {device.name: device for device in self.devices()}

@@ -17,7 +17,7 @@ from actistream_schemas import ActivityMessage, TagMessage, Topics
 from actistream_services.gateway import limits
 from actistream_services.gateway.batch import Batch
 from actistream_services.gateway.body import BodyReader, malformed, parse, too_large
-from actistream_services.gateway.callers import Phone, Phones, header_token
+from actistream_services.gateway.callers import Caller, Callers, header_token
 from actistream_services.gateway.links import gateway_host
 from actistream_services.gateway.phyphox import PhyphoxPush, experiment
 from actistream_services.gateway.readings import Push
@@ -52,7 +52,7 @@ class Status(BaseModel):
 class Routes:
     """The gateway's API. The docstring of each route is its description in OpenAPI."""
 
-    def __init__(self, phones: Phones, writer: Writer, topics: Topics) -> None:
+    def __init__(self, phones: Callers, writer: Writer, topics: Topics) -> None:
         self._phones = phones
         self._writer = writer
         self._samples_topic, self._tags_topic = topics.samples, topics.tags
@@ -79,7 +79,7 @@ class Routes:
         """The Sensor Logger app's HTTP push. Annotations become tags."""
         teach = call.query.get("teach", "").lower() in ("true", "1")
 
-        def convert(body: bytes, phone: Phone) -> Batch:
+        def convert(body: bytes, phone: Caller) -> Batch:
             push = parse(PUSH.decode, body)
             return phone.sensor_logger.convert(push, phone.device.name, teach=teach)
 
@@ -134,7 +134,7 @@ class Routes:
         status = Status(device=phone.device.name, latest=phone.activity)
         return Answer(status.model_dump_json().encode())
 
-    async def _take(self, call: Call, convert: Callable[[bytes, Phone], Batch]) -> Answer:
+    async def _take(self, call: Call, convert: Callable[[bytes, Caller], Batch]) -> Answer:
         phone, admitted = self._phones.admit(call), time.monotonic()
         body = await self._bodies.read(call, phone)
         if len(body) > limits.SHORT_BODY_BYTES:
@@ -146,7 +146,7 @@ class Routes:
         await self._write(phone, batch, samples)
         return _answer(batch, warnings)
 
-    async def _write(self, phone: Phone, batch: Batch, samples: list[bytes]) -> None:
+    async def _write(self, phone: Caller, batch: Batch, samples: list[bytes]) -> None:
         fresh = samples and phone.written.fresh(samples, batch.table.item(0))
         if fresh:
             phone.requests.spend(limits.NEW_SAMPLES_COST - 1)
@@ -162,7 +162,7 @@ class Routes:
 
 
 def _prepare(
-    convert: Callable[[bytes, Phone], Batch], body: bytes, phone: Phone, *, busy: bool = False
+    convert: Callable[[bytes, Caller], Batch], body: bytes, phone: Caller, *, busy: bool = False
 ) -> tuple[Batch, list[bytes], list[str]]:
     """A body's batch, the messages of its samples, and the warnings about them."""
     try:
@@ -175,13 +175,13 @@ def _prepare(
     return batch, batch.sample_messages(phone.device.name), warnings
 
 
-def _own_samples(body: bytes, phone: Phone) -> Batch:
+def _own_samples(body: bytes, phone: Caller) -> Batch:
     named, table = parse(partial(read_samples, device=phone.device.name), body)
     _check_own(named, phone)
     return Batch(table)
 
 
-def _own_tags(body: bytes, phone: Phone) -> Batch:
+def _own_tags(body: bytes, phone: Caller) -> Batch:
     given = parse(TAGS.validate_json, body)
     tags: list[TagMessage] = given if isinstance(given, list) else [given]
     for tag in tags:
@@ -190,7 +190,7 @@ def _own_tags(body: bytes, phone: Phone) -> Batch:
     return Batch(tags=tags)
 
 
-def _check_own(named: str, phone: Phone) -> None:
+def _check_own(named: str, phone: Caller) -> None:
     if named and named != phone.device.name:
         raise HTTPException(403, "this token belongs to another device")
 

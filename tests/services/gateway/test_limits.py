@@ -10,7 +10,7 @@ from fastapi import HTTPException
 
 from actistream_services.gateway import limits
 from actistream_services.gateway.body import BodyReader
-from actistream_services.gateway.callers import Phones
+from actistream_services.gateway.callers import Callers
 from actistream_services.gateway.registry import Registry
 from actistream_services.gateway.router import Call
 from support.servers import second_of_samples
@@ -103,7 +103,7 @@ def status_of_reading(folder, *pieces, backlog_bytes=0):
     call = Call({"headers": [(b"authorization", registry.add("a").encode())]}, arriving.get)
 
     async def read():
-        phone = Phones(registry).admit(call)
+        phone = Callers(registry).admit(call)
         phone.backlog_bytes.spend(backlog_bytes)
         try:
             await BodyReader().read(call, phone)

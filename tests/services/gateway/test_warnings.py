@@ -7,7 +7,7 @@ import pytest
 
 from actistream_replay.simulator import simulate
 from actistream_schemas import ActivityMessage
-from actistream_services.gateway.callers import Phone
+from actistream_services.gateway.callers import Caller
 from actistream_services.gateway.registry import Registry
 from actistream_services.gateway.warnings import Warnings
 from support.mistakes import MISTAKES
@@ -60,7 +60,7 @@ def test_a_busy_gateway_finds_a_mistake_within_ten_requests_and_then_in_each():
 
 def test_a_backlogs_activity_does_not_replace_the_live_one(tmp_path):
     (registry := Registry(tmp_path / "devices.json")).add("a")
-    phone = Phone(*registry.devices())
+    phone = Caller(*registry.devices())
     for end in (1000, 1001, 5):
         times = {"start": end - 4, "end": end, "decided_at": end}
         phone.note_activity(ActivityMessage(device="a", seq=0, activity="x", confidence=1, **times))

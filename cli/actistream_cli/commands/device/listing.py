@@ -14,7 +14,7 @@ from actistream_cli.commands.device.options import AsJson, RegistryPath
 from actistream_cli.options.history import DatabaseLocation
 from actistream_cli.options.kafka import with_kafka
 from actistream_schemas import HealthMessage
-from actistream_services.gateway.registry import Device, Registry
+from actistream_services.gateway.registry import RegisteredDevice, Registry
 from actistream_services.health_reports import newest_reports
 from actistream_services.kafka.settings import KafkaSettings
 from actistream_services.terminal import out, printable, warn
@@ -50,7 +50,7 @@ def list_devices(
         _print_tables(rows, now)
 
 
-def _registration(name: str, device: Device | None) -> dict[str, Any]:
+def _registration(name: str, device: RegisteredDevice | None) -> dict[str, Any]:
     return {
         "device": name,
         "platform": device and device.platform.value,
