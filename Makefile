@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+GET_UV := install --quiet --disable-pip-version-check 'uv>=0.8'
 
-.PHONY: demo test lint schemas
+.PHONY: demo test quick lint schemas
 
 # Your own recordings or options: make demo ARGS="walk.csv --speed 5"
-demo: .venv/installed
+demo: .venv/compiled
 	@exec $(BIN)/actistream demo $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest $(ARGS)
+
+# The tests that need no server and are not slow.
+quick: .venv/installed-dev
+	$(BIN)/pytest -m 'not server and not slow' $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,13 +27,19 @@ schemas: .venv/installed
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("actistream needs Python 3.11 or later: name one, as in make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check 'uv>=0.8'
+	@# Python's own pip, if it can, spares the seconds of putting another in .venv.
+	$(PYTHON) -m venv --without-pip .venv
+	$(PYTHON) -m pip --python $(BIN)/python $(GET_UV) 2>/dev/null \
+		|| { $(PYTHON) -m venv .venv && $(BIN)/pip $(GET_UV); }
 
 .venv/installed: pyproject.toml | $(BIN)/uv
 	$(INSTALL) --editable .
 	@touch $@
 
+.venv/compiled: | .venv/installed
+	@$(BIN)/python -m actistream_cli.kernels
+	@touch $@
+
 .venv/installed-dev: pyproject.toml | $(BIN)/uv
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --compile-bytecode --editable '.[dev]'
 	@touch $@ .venv/installed

@@ -8,12 +8,23 @@ import pytest
 from support import unavailable
 
 pytest_plugins = ["support.history", "support.kafka"]
+SERVER_FIXTURES = {"broker", "own_broker", "postgres", "browser"}
 
 
 def pytest_configure():
     """Tests talk only to servers of their own, which a user's proxy could not reach."""
     others = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     os.environ["no_proxy"] = ",".join(filter(None, ["127.0.0.1", others]))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that use a server's fixture, or ask for one by a parameter."""
+    for item in items:
+        given = getattr(item, "callspec", None)
+        on_postgres = given and given.params.get("database_url") == "postgres"
+        if on_postgres or SERVER_FIXTURES & {*getattr(item, "fixturenames", ())}:
+            item.add_marker("server")
 
 
 @pytest.fixture(scope="session")
