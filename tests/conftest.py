@@ -19,11 +19,12 @@ def pytest_configure():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that use a server's fixture, or ask for one by a parameter."""
+    """Mark the tests that use a server's fixture, or whose module makes one of its own."""
     for item in items:
         given = getattr(item, "callspec", None)
         on_postgres = given and given.params.get("database_url") == "postgres"
-        if on_postgres or SERVER_FIXTURES & {*getattr(item, "fixturenames", ())}:
+        own_kafka = hasattr(getattr(item, "module", None), "start_local_broker")
+        if on_postgres or own_kafka or SERVER_FIXTURES & {*getattr(item, "fixturenames", ())}:
             item.add_marker("server")
 
 

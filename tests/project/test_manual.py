@@ -18,7 +18,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 def blocks(language):
     return [
-        pytest.param(code, id=f"{page.relative_to(ROOT)}-{number}")
+        pytest.param(
+            code,
+            id=f"{page.relative_to(ROOT)}-{number}",
+            marks=[pytest.mark.server] * ("ACTISTREAM_BROKER" in code),
+        )
         for page in PAGES
         for number, code in enumerate(
             re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S), 1
