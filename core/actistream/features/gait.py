@@ -48,7 +48,7 @@ FEATURES = (
 EDGES = np.cumsum([0, *(feature.width for feature in FEATURES)])
 """Feature `f` has the columns from `EDGES[f]` to `EDGES[f + 1]`."""
 
-GRAVITY, INTENSITY, BOUNCE, _SHARPNESS, _JOLT, _CADENCE = map(int, EDGES[:6])
+GRAVITY, INTENSITY, BOUNCE, SHARPNESS, _JOLT, _CADENCE = map(int, EDGES[:6])
 _FAST, _SLOW, _SHAPE, _SPECTRUM, WIDTH = map(int, EDGES[6:])
 
 NOISE_G = 0.05
@@ -128,7 +128,7 @@ def _jerk(centred: Floats32, taper: Floats32, variance: float, row: Floats32) ->
         total += taper[i] * (x * x + y * y + z * z)
         square += taper[i] * vertical * vertical
         cube += taper[i] * vertical * vertical * vertical
-    row[_SHARPNESS] = np.log((total + NOISE_G**2) / (variance + NOISE_G**2)) / 2
+    row[SHARPNESS] = np.log((total + NOISE_G**2) / (variance + NOISE_G**2)) / 2
     row[_JOLT] = cube / np.sqrt(square + _DAMPING) ** 3
 
 

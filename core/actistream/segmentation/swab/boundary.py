@@ -12,7 +12,7 @@ Lengths are in frames, two to a second. The constants were tuned on real recordi
 import numpy as np
 from numba.extending import register_jitable
 
-from actistream.features.gait import BOUNCE, INTENSITY, NOISE_M_S, WIDTH
+from actistream.features.gait import BOUNCE, INTENSITY, NOISE_M_S, SHARPNESS, WIDTH
 from actistream.records import Floats32
 from actistream.segmentation.swab.pieces import three_pieces
 from actistream.segmentation.swab.salience import at_rest, gravity_g, mean_of, salience, tilt_g
@@ -30,6 +30,7 @@ _EVIDENCE = 4.6
 _DOUBT_BEFORE, _DOUBT_AFTER, _DOUBT_PER_PASSAGE_FRAME = 15.0, 20.0, 0.25
 _HASTE_PER_FRAME = 0.3
 _GRAVITY_WANDER_G, _DOUBT_PER_G, _MOST_DOUBT_OF_ALIASING = 0.03, 40.0, 6.0
+_SHARPEST_AT_10_HZ = -0.3  # About that of white noise, joined by lines.
 
 _LEAST_TILT_G = 0.06
 _POSTURE_TILT_G = 0.5
@@ -52,9 +53,9 @@ def _doubt_of_aliasing(old: Floats32, new: Floats32) -> float:
     """No change of gait alters the strength of gravity, but a beat with the sample rate seems to.
 
     At 10 Hz with no filter, the samples of a steady walk hit every heel strike for some seconds,
-    and then miss them all. That moves every feature at once.
+    and then miss them all. That moves every feature at once. A sharp signal is not at such a rate.
     """
-    if at_rest(old) or at_rest(new):
+    if at_rest(old) or at_rest(new) or max(old[SHARPNESS], new[SHARPNESS]) > _SHARPEST_AT_10_HZ:
         return 0.0
     excess_g = max(abs(gravity_g(new) - gravity_g(old)) - _GRAVITY_WANDER_G, 0.0)
     return min(_DOUBT_PER_G * excess_g, _MOST_DOUBT_OF_ALIASING)
