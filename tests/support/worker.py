@@ -15,7 +15,7 @@ from actistream_replay.fleet import simulated_fleet
 from actistream_replay.messages import message_of
 from actistream_schemas import ActivityMessage, EpisodeMessage, RoutineMessage, ScoresMessage
 from actistream_services.children import LOOPBACK, Child, free_ports
-from actistream_services.kafka.reader import Reader, read_all
+from actistream_services.kafka.reader import Reader
 from actistream_services.worker.encoding import TOPIC_OF, encode_result
 from support import ACTISTREAM
 from support.kafka import kafka_flags
@@ -134,7 +134,8 @@ def by_device_and_topic(messages):
 def committed_output(kafka):
     """What the result topics hold now, in the shape of `expected_output`."""
     names = [getattr(kafka.topics, topic) for topic in MESSAGE_OF]
-    return by_device_and_topic(read_all(kafka, *names))
+    with Reader(kafka, names) as reader:
+        return by_device_and_topic(reader.to_end(await_open=True))
 
 
 def stored_state(kafka):

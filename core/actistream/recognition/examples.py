@@ -53,10 +53,11 @@ class Examples(ExampleLog):
             new, self._learned = self._rows[self._learned :], len(self)
             points = (new[:, VALUES:] / EMBEDDING_UNIT).tolist()
             for point, code in zip(points, new[:, NAME].tolist(), strict=True):
-                self._learner.learn_one(dict(enumerate(point)), self.names[code])
+                # river sums over a set of labels, and names hash differently in each process.
+                self._learner.learn_one(dict(enumerate(point)), code)
         shares = shares_from(self._learner, dict(enumerate((embedding / EMBEDDING_UNIT).tolist())))
         # Comparing this way round also turns a NaN into 0.
-        return np.array([max(0.0, shares.get(name, 0.0)) for name in self.names], np.float64)
+        return np.array([max(0.0, shares.get(code, 0.0)) for code in range(len(self.names))])
 
     def compare(self, embedding: Bytes, probabilities: Floats) -> tuple[Floats, Floats, Floats]:
         """For each name: the distance to its nearest example, the distance of its examples from

@@ -13,7 +13,12 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import KafkaError, NoOffsetForPartitionError, OffsetOutOfRangeError
+from aiokafka.errors import (
+    ConsumerStoppedError,
+    KafkaError,
+    NoOffsetForPartitionError,
+    OffsetOutOfRangeError,
+)
 from aiokafka.protocol.group import JoinGroupRequest
 from faust.transport.drivers import aiokafka as driver
 
@@ -42,6 +47,7 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
     """aiokafka runs on a thread of Faust's, so heartbeats go on while the stages work."""
 
     _assignment: object = None
+    _publishing: asyncio.Task[None] | None = None
     _given_until: dict[TopicPartition, int]
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
@@ -100,13 +106,17 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
         return {tp: _fetched(entries.get(tp, ()), assignment.state_value(tp)) for tp in active}
 
     async def publish_offsets(self, offsets: Mapping[TopicPartition, int]) -> None:
-        """Only for tools that watch a group's lag. Workers go by the state topic."""
+        """For tools that watch a group's lag, and for when the state topic is lost.
+
+        Nothing waits for the answer: aiokafka's task would outlive a time-out, and fail unheard.
+        """
+        if self._publishing is None or self._publishing.done():
+            self._publishing = asyncio.create_task(self._commit(offsets))
+
+    async def _commit(self, offsets: Mapping[TopicPartition, int]) -> None:
         consumer = self._ensure_consumer()
-        with suppress(KafkaError, TimeoutError):
-            async with asyncio.timeout(2):
-                await consumer.commit(
-                    {tp: offsets[tp] for tp in consumer.assignment() & {*offsets}}
-                )
+        with suppress(KafkaError, ConsumerStoppedError):
+            await consumer.commit({tp: offsets[tp] for tp in consumer.assignment() & {*offsets}})
 
     def _current_assignment(self) -> Any:
         state = self._ensure_consumer()._subscription

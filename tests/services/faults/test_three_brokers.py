@@ -9,6 +9,7 @@ import pytest
 from actistream.errors import ActistreamError
 from actistream_services.kafka.admin import connect, ensure_topics
 from actistream_services.kafka.local_cluster import three_brokers
+from actistream_services.kafka.reader import Reader
 from support import unavailable
 from support.kafka import fresh_settings
 from support.waiting import wait_until
@@ -31,11 +32,19 @@ def kafka(broker):
 
 def test_one_is_frozen_and_another_is_killed(fleet, start, broker, kafka):
     worker = start()
-    fleet.work_through(0.2, worker)
-
-    fleet.begin(0.2)
+    worker.wait_ready()
+    fleet.begin(0.55, over_s=3)
+    wait_until(lambda: worker.metric("messages_total"))
     os.kill(broker[0].pid, signal.SIGSTOP)
-    fleet.work_through(0.1, worker)
+    # A commit whose answer was lost is not counted, so the metric cannot say when all is done.
+    with Reader(kafka, [kafka.topics.activities]) as reader:
+        reached = {}
+
+        def nearly_half_done():
+            reached.update({activity.device: activity.end for activity in reader.poll()})
+            return sum(end > 110 for end in reached.values()) == len(fleet.logs)
+
+        wait_until(nearly_half_done)
     os.kill(broker[0].pid, signal.SIGCONT)
     admin = connect(kafka)
 
