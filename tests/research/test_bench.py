@@ -25,8 +25,9 @@ def test_a_small_bench_gives_the_promised_figures(broker, monkeypatch):
     for name in "phones_per_core", "bare_faust_messages_per_core_s", "state_bytes_per_phone":
         assert figures[name] > 0
     assert figures["ratio_to_class"] is None
+    assert {"floor_us_per_phone_s", "times_the_floor", "ratio_to_bare_faust"} <= figures.keys()
     assert figures["flat_out"]["stage_us_per_phone_s"].keys() > factory().stages.keys()
-    assert f"| Phones per core | {figures['phones_per_core']:,.0f} |" in markdown(figures)
+    assert f"each second | {figures['live_us_per_phone_s']:.0f} |" in markdown(figures)
 
 
 def test_missing_or_repeated_output_is_noticed():

@@ -35,7 +35,7 @@ def command(
     ] = None,
     as_json: Annotated[bool, option("json", "Print the figures as one line of JSON.")] = False,
 ) -> None:
-    """Measure throughput, latency and state size on real Kafka.
+    """Measure what a live phone costs beside a floor, with latency and state size.
 
     It takes about two minutes, or ten with --full. It fails if any output is missing or wrong.
     """

@@ -53,7 +53,7 @@ def throughput(testbed: Testbed, traffic: Traffic, broker_pid: int | None) -> Fi
 def live(testbed: Testbed, traffic: Traffic) -> Figures:
     """At real-time pace: the latency, and the CPU time of the workers and of the floor.
 
-    CPU time leaves out the first quarter, in which devices are made and windows fill, and the end.
+    The first quarter is left out of both: all the phones are new at once, and their windows fill.
     """
     duration_s, phones = traffic.phone_seconds / len(traffic.scripts), len(traffic.scripts)
 
@@ -83,27 +83,32 @@ def live(testbed: Testbed, traffic: Traffic) -> Figures:
 def latency(
     testbed: Testbed, traffic: Traffic, midway: Callable[[], None] = lambda: None
 ) -> Figures:
-    """From when a batch is due until a committed reader has the activity that it completes."""
+    """From when a batch is due until a committed reader has the activity that it completes.
+
+    It leaves out the first quarter, and the last batches, at which every recording ends at once.
+    """
     expected = sum(len(script.activity_due_s) for script in traffic.scripts.values())
+    duration_s, heard = traffic.phone_seconds / len(traffic.scripts), 0
     delays_s: list[float] = []
     with (
         Reader(testbed.kafka, [testbed.kafka.topics.activities]) as reader,
         ThreadPoolExecutor(2) as pool,
     ):
         began = time.monotonic() + 0.5
-        half_s = traffic.phone_seconds / len(traffic.scripts) / 2
-        disturbing = pool.submit(_after, half_s, midway)
+        disturbing = pool.submit(_after, duration_s / 2, midway)
         sending, heard_at = pool.submit(testbed.send, traffic, began), began
-        while len(delays_s) < expected:
+        while heard < expected:
             for activity in reader.poll():
                 heard_at = time.monotonic()
                 if script := traffic.scripts.get(activity.device):
                     due_s = traffic.phase_s[activity.device] + script.activity_due_s[activity.seq]
-                    delays_s.append(heard_at - began - due_s)
+                    heard += 1
+                    if _SETTLING_SHARE * duration_s <= due_s < duration_s - 1:
+                        delays_s.append(heard_at - began - due_s)
             if sending.done():
                 sending.result()
                 if time.monotonic() - heard_at > PATIENCE_S:
-                    raise ActistreamError(f"Only {len(delays_s)} of {expected} activities came.")
+                    raise ActistreamError(f"Only {heard} of {expected} activities came.")
         disturbing.result()
     median, p99, worst = np.percentile(delays_s, [50, 99, 100]).tolist()
     return {"p50_s": median, "p99_s": p99, "max_s": worst}

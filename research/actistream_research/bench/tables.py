@@ -8,7 +8,7 @@ from actistream_research.bench.run import FLOOD_HOURS
 from actistream_services.kafka.layout import DEFAULT_PARTITIONS, DEFAULT_RETENTION_DAYS
 
 _FLEETS = (1_000, 10_000, 100_000, 1_000_000)
-_LOAD = 0.5  # Of a core, so that a worker can catch up after a take-over.
+_LOAD = 0.5  # Of a core, so that a worker can catch up after a recovery.
 _PARTITIONS_PER_WORKER = 3
 _DAY_S = 86_400
 _PACED_RUNS = {
@@ -37,17 +37,20 @@ Rows = Iterator[Sequence[str]]
 def _headline(figures: Figures) -> Rows:
     flat_out = figures["flat_out"]
     yield "Figure", "Measured"
-    yield "Phones per core", f"{figures['phones_per_core']:,.0f}"
-    yield (
-        "Bare Faust, messages per core-second",
-        f"{figures['bare_faust_messages_per_core_s']:,.0f}",
-    )
-    yield "Phones per core ÷ bare Faust", f"{figures['ratio_to_bare_faust']:.2f}"
+    live_us, live = figures["live_us_per_phone_s"], figures["real_time"]
+    yield "A live phone, µs of the worker each second", f"{live_us:.0f}"
+    if ratio := figures["times_the_floor"]:
+        yield (
+            "The floor: parse its batch and write one answer",
+            f"{live['floor_us_per_phone_s']:.1f}",
+        )
+        yield "Times the floor", f"{ratio:.1f}"
+    yield "Batch sent → activity readable, p99", f"{figures['latency_p99_s']:.2f} s"
+    yield "Phones per core, catching up on a backlog", f"{figures['phones_per_core']:,.0f}"
     yield "Samples per core-second", f"{flat_out['samples_per_core_s']:,.0f}"
     if peer := figures["class_samples_per_core_s"]:
         yield "ClaSS alone, samples per core-second", f"{peer:,.0f}"
         yield "Samples ÷ ClaSS", f"{figures['ratio_to_class']:.0f}"
-    yield "Batch sent → activity readable, p99", f"{figures['latency_p99_s']:.2f} s"
     yield "Stored state per phone after an hour", f"{figures['state_bytes_per_phone'] / 1e3:.1f} KB"
     if ratio := figures.get("cost_ratio_at_ten_times_the_phones"):
         yield "Cost per phone with ten times the phones", f"{ratio:.2f} times"
@@ -61,19 +64,16 @@ def _latencies(figures: Figures) -> Rows:
 
 
 def _costs(figures: Figures) -> Rows:
-    run = figures["flat_out"]
-    stages = run["stage_us_per_phone_s"]
-    yield "Part", "µs per phone-second"
-    for name, us in stages.items():
-        yield name, f"{us:.1f}"
-    yield (
-        "Kafka's clients, Faust and the rest",
-        f"{run['us_per_phone_s'] - sum(stages.values()):.1f}",
-    )
-    yield "Worker, flat out", f"{run['us_per_phone_s']:.1f}"
-    yield "Worker, at real-time pace", f"{figures['real_time']['us_per_phone_s']:.1f}"
-    if "broker_us_per_phone_s" in run:
-        yield "Broker, flat out", f"{run['broker_us_per_phone_s']:.1f}"
+    runs = figures["real_time"], figures["flat_out"]
+    stages = [run["stage_us_per_phone_s"] for run in runs]
+    yield "µs per phone-second", "Live", "Catching up"
+    for name in stages[1]:
+        yield name, *(f"{costs.get(name, 0.0):.1f}" for costs in stages)
+    rests = (run["us_per_phone_s"] - sum(run["stage_us_per_phone_s"].values()) for run in runs)
+    yield "Kafka's clients, Faust and the rest", *(f"{us:.1f}" for us in rests)
+    yield "Worker", *(f"{run['us_per_phone_s']:.1f}" for run in runs)
+    if broker_us := runs[1].get("broker_us_per_phone_s"):
+        yield "Broker", "", f"{broker_us:.1f}"
 
 
 def _state(figures: Figures) -> Rows:
