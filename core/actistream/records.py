@@ -42,9 +42,16 @@ class Received(NamedTuple):
 
 
 class Tag(NamedTuple):
-    """The truth about an interval or, with no `end`, from `start` until the level's next tag.
+    """What the wearer truly did over an interval.
 
-    With `deleted`, it removes the level's tag of the same `start`, and takes back what that taught.
+    Args:
+        start: In seconds on the device's clock.
+        end: In seconds, or None for until the level's next tag.
+        activity: The name of the activity or routine.
+        level: `"activity"`, or `"routine"` for a diary tag.
+        teach: Whether it may teach. Every tag is scored against.
+        place: Where a routine happens, such as home.
+        deleted: Remove the level's tag of the same `start` instead, and take back what it taught.
     """
 
     start: float
@@ -138,7 +145,15 @@ class UnlabelledSegment(NamedTuple):
 
 
 class Activity(NamedTuple):
-    """The label of one frame, given before any tag of that frame taught anything."""
+    """The label of one frame, given before any tag of that frame taught anything.
+
+    Attributes:
+        start, end: In seconds on the device's clock.
+        decided_at: The time of the newest sample that had been read, in seconds.
+        activity: One of the model's names, or one that the wearer taught.
+        confidence: The chance that the label is right, from 0 to 1.
+        labelled_by: The model and its version, as `name@digest`.
+    """
 
     start: float
     end: float
@@ -149,7 +164,22 @@ class Activity(NamedTuple):
 
 
 class Episode(NamedTuple):
-    """A labelled segment. `cause` says what ended it."""
+    """A stretch of one activity: a segment, named by the vote of its frames.
+
+    Attributes:
+        start, end: In seconds on the device's clock.
+        decided_at: The time of the newest sample that had been read, in seconds.
+        activity: One of the model's names, or one that the wearer taught.
+        confidence: The winning name's confidence per frame, from 0 to 1.
+        features: Those by which the segmenter found its end.
+        model: The segmenter's model of it, such as `rest` or `motion`.
+        residual: How far its frames lie from that model, in the segmenter's own unit.
+        cause: What ended it.
+        steps: How many steps were taken in it.
+        enmo_mg: Its intensity: the mean ENMO, in mg.
+        unworn_s: The seconds of it in which the phone seems to have lain unworn.
+        labelled_by: The model that labelled it and its version, as `name@digest`.
+    """
 
     start: float
     end: float
@@ -167,7 +197,15 @@ class Episode(NamedTuple):
 
 
 class Routine(NamedTuple):
-    """A high-level stretch: its taught name, if any, and each activity's share of its time."""
+    """A high-level stretch of many activities, such as cooking.
+
+    Attributes:
+        start, end: In seconds on the device's clock.
+        decided_at: The time of the newest sample that had been read, in seconds.
+        name: The name that the diary taught, or None if none fits.
+        confidence: That name's share of the vote, from 0 to 1.
+        mix: Each activity's share of its time, the largest first.
+    """
 
     start: float
     end: float

@@ -10,10 +10,13 @@ from actistream.records import Activity, Count, Episode, Notice, Refusal, Result
 
 @dataclass
 class Results:
-    """Times are seconds on the clock of the samples.
+    """What was found in one device's samples. Times are seconds on the clock of the samples.
 
-    `scores` are the running figures against tags, and empty while there are none to give.
-    `dropped_samples` counts the samples that could not be used, by reason.
+    Attributes:
+        episodes, activities, routines: In the order in which they were decided.
+        scores: The running figures against tags; empty while there are none to give.
+        dropped_samples: How many samples could not be used, by reason.
+        warnings: Sentences about the input.
     """
 
     episodes: list[Episode] = field(default_factory=list)

@@ -23,8 +23,14 @@ def analyze(
 ) -> Results:
     """Find the episodes of one recording, and score them against any tags.
 
-    `samples` is an array of rows `time, x, y, z`, or of rows `x, y, z` taken at `rate_hz`, or a
-    data frame with columns of those names.
+    Args:
+        samples: An array of rows `time, x, y, z` with times in seconds, or of rows `x, y, z`, or a
+            data frame with columns of those names. Acceleration includes gravity.
+        rate_hz: Samples a second, for samples with no times.
+        unit: That of x, y and z: `"g"` or `"m/s2"`.
+        tags: The truth, as `(start, end, activity)` in seconds on the clock of the samples.
+        learn_from_tags: Whether each tag also teaches, once its own frames have been labelled.
+        settings: The model, segmenter and learner, if not the defaults.
 
     >>> import numpy as np
     >>> lying, upright = np.tile([0, 0, 1], (1500, 1)), np.tile([0, 1, 0], (1500, 1))
@@ -42,7 +48,12 @@ def analyze(
 class Stream:
     """One device's live pipeline. Each call returns only what it newly settled.
 
-    How the samples fall into chunks changes no result. See `analyze` for the arguments.
+    How the samples fall into chunks changes no result.
+
+    Args:
+        rate_hz: Samples a second, for samples with no times.
+        unit: That of x, y and z: `"g"` or `"m/s2"`.
+        settings: The model, segmenter and learner, if not the defaults.
     """
 
     def __init__(
@@ -52,7 +63,7 @@ class Stream:
         self._pipeline = Pipeline(StageFactory(settings or Settings()))
 
     def push(self, samples: Any) -> Results:
-        """Take one sample or many."""
+        """Take one sample or many, in any form that `analyze` takes."""
         return collect(self._pipeline.process([self._reader.read(samples)]))
 
     def tag(
@@ -64,9 +75,10 @@ class Stream:
         teach: bool = False,
         level: Level = "activity",
         place: str | None = None,
+        deleted: bool = False,
     ) -> Results:
-        """Say what the wearer did, up to ten minutes ago; with no `end`, until the next tag."""
-        tag = _checked(Tag(start, end, activity, level, teach, place))
+        """Say what the wearer did, up to ten minutes ago. The arguments are those of `Tag`."""
+        tag = _checked(Tag(start, end, activity, level, teach, place, deleted))
         return collect(self._pipeline.process([tag]))
 
     def finish(self) -> Results:

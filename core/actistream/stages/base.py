@@ -54,7 +54,7 @@ class BatchedStage(Stage):
     @classmethod
     @abstractmethod
     def compute(cls, stages: Sequence[Self], records: Sequence[Any]) -> Sequence[Any]:
-        """The compiled part, for one record of each device. No input may make it raise."""
+        """The compiled part, for one record of each device. An error stops all of them."""
 
     @abstractmethod
     def finish(self, record: Any, computed: Any) -> Sequence[Record]:
@@ -101,4 +101,9 @@ class BatchedStage(Stage):
                     outputs[device] = error
             if not waiting:
                 return outputs
-            finished = zip(waiting, at_records, cls.compute(at_stages, at_records), strict=True)
+            try:
+                finished = zip(waiting, at_records, cls.compute(at_stages, at_records), strict=True)
+            except Exception as error:  # Any of their rows may have been changed.
+                for device, *_ in waiting:
+                    outputs[device] = error
+                return outputs

@@ -8,6 +8,8 @@ from actistream.stages.factory import StageFactory
 
 
 class Pipeline:
+    """One device's stages, made by `factory`, with each one's output as the next one's input."""
+
     def __init__(self, factory: StageFactory) -> None:
         self.stages = {name: make() for name, make in factory.stages.items()}
 
