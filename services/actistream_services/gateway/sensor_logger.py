@@ -34,7 +34,6 @@ WRONG_PLATFORM = (
 class _Session:
     """What is remembered of one of the app's recordings. Times are Unix seconds."""
 
-    first: float = math.inf
     newest: float = -math.inf
     has_moved: bool = False
     # The first and last gravity of recent pushes, as a push may part a pair of readings.
@@ -44,9 +43,8 @@ class _Session:
     def note(self, tags: list[TagMessage], times: Floats) -> None:
         for tag in tags:
             if self.last_tag is None or tag.start >= self.last_tag.start:
-                self.last_tag = tag
-        seen = [t for t in [*times.tolist(), *(tag.start for tag in tags)] if t < _LATEST_S]
-        self.first, self.newest = min([self.first, *seen]), max([self.newest, *seen])
+                self.last_tag, self.newest = tag, max(self.newest, tag.start)
+        self.newest = float(times.max(initial=self.newest, where=times < _LATEST_S))
 
 
 class SensorLogger:
@@ -94,7 +92,7 @@ class SensorLogger:
         """The last annotation of each recording that a later one follows, with its end."""
         sessions, ended = list(self._sessions.values()), []
         for session in sessions:
-            if (tag := session.last_tag) and any(tag.start < s.first < math.inf for s in sessions):
+            if (tag := session.last_tag) and any(s.newest > session.newest for s in sessions):
                 end = max(session.newest, tag.start + _SHORTEST_TAG_S)
                 ended += [] if tag.end == end else [tag.model_copy(update={"end": end})]
         return ended
