@@ -71,9 +71,15 @@ def test_any_number_of_lines_can_be_skipped(read_text):
     assert_is_the_movement(read_text(text, skip_lines=20_000))
 
 
-def test_a_file_that_is_one_long_line(read_text):
+@pytest.mark.parametrize("above", ["", "time,x,y,z\n"])
+def test_a_line_that_never_ends(read_text, above):
     with pytest.raises(InputError, match="line longer than the limit of 256 KB"):
-        read_text("0.5," * 100_000)
+        read_text(above + "0.5," * 100_000)
+
+
+def test_a_table_with_a_column_for_each_sample(read_text):
+    with pytest.raises(InputError, match="1,200 columns, and the limit is 1,000"):
+        read_text(("0.5," * 1200 + "\n") * 3)
 
 
 def test_a_stray_cell_in_a_far_corner_does_not_exhaust_memory(tmp_path):

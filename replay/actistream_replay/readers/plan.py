@@ -17,6 +17,7 @@ from actistream_replay.readers.stated import refuse_epoch_counts
 from actistream_replay.readers.tables import Table
 from actistream_replay.readers.tables.table import Selection
 
+_MOST_COLUMNS = 1000
 _SENSOR = r"sensor(name|type|id)?|name|type|kind|source|stream"
 _ACCELEROMETER = r"(?!.*(gyr|magn)).*accel.*|(type|total|raw|linear|lin)?acc"
 _OTHER_SENSOR = r"(gyro?(scope)?|mag(netometer)?)(uncalibrated)?"
@@ -35,6 +36,11 @@ class Plan(NamedTuple):
 def plan_for(source: Source, table: Table, options: ReadOptions, *, labelled: bool = True) -> Plan:
     if not table.head or not table.numeric:
         raise NotARecordingError("it has no rows of numbers")
+    if len(table.header) > _MOST_COLUMNS:
+        raise NotARecordingError(
+            f"it has {len(table.header):,} columns, and the limit is {_MOST_COLUMNS:,}."
+            " Write a row for each sample, not a column"
+        )
     refuse_epoch_counts(table)
     table = _accelerometer_rows(widened(table))
     label, person = table.named(LABEL)[:1], table.named(PERSON)[:1]

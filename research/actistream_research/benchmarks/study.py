@@ -4,6 +4,7 @@
 
 Each person has three files of two minutes at 50 Hz, in Beiwe's layout. The signal is simulated, and
 serves only as bulk. `replay` is measured if a broker is named, on topics that are then deleted.
+The first study, of one person, pays for any compiling.
 """
 
 import argparse
@@ -37,7 +38,7 @@ def write_study(folder: Path, people: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("people", nargs="*", type=int, default=[10, 100])
+    parser.add_argument("people", nargs="*", type=int, default=[1, 10, 100])
     parser.add_argument("--jobs", default="1")
     parser.add_argument("--broker")
     given, prefix = parser.parse_args(), f"study-benchmark-{os.getpid()}"

@@ -27,7 +27,7 @@ class DelimitedTable(Table):
     def __init__(self, text: Text, options: ReadOptions) -> None:
         skipped = options.skip_lines or 0
         lines, whole = text.lines_after(skipped)
-        if not lines and not whole:
+        if not whole and sum(map(len, lines)) < len(text.head) / 8 and not skipped:
             raise NotARecordingError(_TOO_LONG)
         layout = find_layout(lines, options, whole=whole)
         splitter, top, self.header, _ = layout
