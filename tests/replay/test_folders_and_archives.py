@@ -68,7 +68,7 @@ LARGE = PLAIN + "\n" * 600_000
     ids=["zip", "zips in a zip", "gzip"],
 )
 def test_what_unpacks_past_the_limit_is_refused_unread(tmp_path, monkeypatch, content):
-    monkeypatch.delattr(source.Source, "chunks")
+    monkeypatch.delattr(source.FileSource, "chunks")
     with pytest.raises(InputError, match=r"limit of 1 MB.*--max-unpacked-mb"):
         read(write(tmp_path, {"a": content}), max_unpacked_mb=1)
 

@@ -12,7 +12,7 @@ from actistream_cli.batch import map_recordings
 from actistream_cli.options.base import option
 from actistream_cli.options.read import with_read_options
 from actistream_replay.readers import ReadOptions
-from actistream_replay.readers.pace import Stretch, listed
+from actistream_replay.readers.pace import RateStretch, listed
 from actistream_replay.readers.summary import summary_of
 from actistream_replay.readers.time_units import UNIX_S
 from actistream_replay.recording import Recording
@@ -36,7 +36,7 @@ def _print_json(recording: Recording) -> None:
 
 def _print(recording: Recording) -> None:
     summary = summary_of(recording)
-    stretches = [Stretch(**stretch) for stretch in summary["stretches"]]
+    stretches = [RateStretch(**stretch) for stretch in summary["stretches"]]
     facts = {
         "format": summary["format"],
         "person": summary["person"],

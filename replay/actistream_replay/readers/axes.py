@@ -12,7 +12,7 @@ from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.names import ACCELERATION_UNITS, ROTATION_UNITS, Name
 from actistream_replay.readers.source import NotARecordingError
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.units import shows_gravity
 
 _ACCELERATION = r"acc(?!ura)|acel|beschl|przysp|versnel|ускор|加速|가속|gforce|^gf$|^a$|^araw$"
@@ -43,11 +43,11 @@ class Triple(NamedTuple):
     sensor: Sensor
     unit: str | None
 
-    def head(self, table: Table) -> Floats:
+    def head(self, table: FileTable) -> Floats:
         values = np.column_stack([table.numbers(column) for column in self.columns])
         return values[np.isfinite(values).all(axis=1)]
 
-    def has_gravity(self, table: Table) -> bool:
+    def has_gravity(self, table: FileTable) -> bool:
         unit = self.unit or ("m/s2" if self.sensor == Sensor.LINEAR else None)
         return shows_gravity(self.head(table), unit)
 
@@ -79,7 +79,7 @@ def sensor_named(key: str, unit: str | None = None) -> Sensor:
     )
 
 
-def triples_in(table: Table) -> list[Triple]:
+def triples_in(table: FileTable) -> list[Triple]:
     """The table's `triples_among`. ROS's `linear_acceleration.x` has gravity, despite its name."""
     return [
         triple._replace(sensor=Sensor.ACCELERATION)
@@ -112,7 +112,7 @@ def _kin(key: str) -> Iterator[tuple[str, list[str]]]:
             yield before + after, [before + mark + after for mark in marks]
 
 
-def choose_axes(table: Table, given: str | None, taken: Collection[int]) -> Axes:
+def choose_axes(table: FileTable, given: str | None, taken: Collection[int]) -> Axes:
     """`taken` are the columns of time, labels and the like."""
     if given:
         return Axes(_as_given(table, given))
@@ -149,13 +149,13 @@ def choose_axes(table: Table, given: str | None, taken: Collection[int]) -> Axes
     )
 
 
-def _lacks(acceleration: Triple, gravity: Triple, table: Table) -> bool:
+def _lacks(acceleration: Triple, gravity: Triple, table: FileTable) -> bool:
     """Whether the acceleration has less than half of the gravity that is recorded beside it."""
     both = Triple(acceleration.columns + gravity.columns, Sensor.UNKNOWN, None).head(table)
     return bool(np.sum(both[:, :3] * both[:, 3:]) < np.sum(both[:, 3:] ** 2) / 2)
 
 
-def _as_given(table: Table, given: str) -> Triple:
+def _as_given(table: FileTable, given: str) -> Triple:
     columns = tuple(map(table.column, given.split(",")))
     if len(set(columns)) != 3 or len(columns) != 3:
         raise InputError(f"--axes {given} does not name three different columns, such as 2,3,4")
@@ -164,7 +164,7 @@ def _as_given(table: Table, given: str) -> Triple:
     return Triple(columns, sensor, table.names[columns[0]].unit)
 
 
-def _by_position(table: Table, taken: Collection[int]) -> Triple:
+def _by_position(table: FileTable, taken: Collection[int]) -> Triple:
     """Three columns of numbers in a row, where names give no help."""
     names = table.names
     named = {column for triple in triples_in(table) for column in triple.columns}
@@ -190,7 +190,7 @@ def _counts_up(values: Floats) -> bool:
     return len(values) > 3 and bool((np.diff(values) == 1).all())
 
 
-def _warn_of_choice(table: Table, triple: Triple, how: str) -> None:
+def _warn_of_choice(table: FileTable, triple: Triple, how: str) -> None:
     table.warnings.append(
         f"{table.title(*triple.columns)} were taken as the acceleration, {how}."
         " To choose, give --axes"

@@ -9,9 +9,9 @@ from actistream_replay.readers.clock import Clock, choose_clock, time_columns
 from actistream_replay.readers.labels import LABEL, tags_of_labels
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.rows import Columns, gather
-from actistream_replay.readers.source import Progress, Source
+from actistream_replay.readers.source import FileSource, Progress
 from actistream_replay.readers.tables import open_table
-from actistream_replay.readers.tag_times import Span
+from actistream_replay.readers.tag_times import RecordingSpan
 from actistream_replay.readers.tags import read_tags, tag_file_of
 
 
@@ -49,7 +49,7 @@ def read_channels(
         on_progress: Called with the file's name, the bytes read of it, and its size in bytes.
     """
     options = options or ReadOptions()
-    source = Source.at(Path(path), options, on_progress)
+    source = FileSource.at(Path(path), options, on_progress)
     with source.named_in_errors():
         table = open_table(source, options)
         clock = choose_clock(table, options, None) if table.head else None
@@ -68,7 +68,7 @@ def read_channels(
         rows.sort()
         warnings.append("the rows were not in order of time, and were sorted")
     if tag_file := tag_file_of(source, options):
-        tags = read_tags(tag_file, Span.of(rows.time, clock.timebase), options, warnings)
+        tags = read_tags(tag_file, RecordingSpan.of(rows.time, clock.timebase), options, warnings)
     else:
         tags = tags_of_labels(rows.time, rows.texts[0], warnings) if label else ()
     names = tuple(map(table.title, columns))

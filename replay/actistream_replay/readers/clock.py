@@ -13,7 +13,7 @@ from actistream_replay.readers.axes import triples_in
 from actistream_replay.readers.dates import COMPACT, ORDERS, Dates, is_time, zone_named
 from actistream_replay.readers.names import TIME_UNITS, unit_named
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.tables import Block, Table
+from actistream_replay.readers.tables import FileTable, RowBlock
 from actistream_replay.readers.time_units import is_unix, number_scale, typical_step, unix_unit
 from actistream_replay.recording import Timebase
 
@@ -50,7 +50,7 @@ class Clock:
         per_second = 1.0 if self.number is None else self.per_second
         return Timebase(per_second, self.offset, self.dates.zone)
 
-    def seconds(self, block: Block, first_row: int) -> Floats:
+    def seconds(self, block: RowBlock, first_row: int) -> Floats:
         """The times of a block whose first numbers and texts are this clock's columns."""
         if not first_row:
             self.dates.restart()
@@ -66,10 +66,10 @@ class Clock:
             self.carried_s, time = float(time[-1]), time[1:]
         return time
 
-    def head(self, table: Table) -> Floats:
+    def head(self, table: FileTable) -> Floats:
         numbers = np.array([table.numbers(column) for column in self.numbers])
         texts = [table.cells(column) for column in self.texts]
-        block = Block(numbers.reshape(len(self.numbers), len(table.head)).T, texts)
+        block = RowBlock(numbers.reshape(len(self.numbers), len(table.head)).T, texts)
         time = self.seconds(block, 0)
         return self.seconds(block, 0) if self.dates.reconsider() else time
 
@@ -85,7 +85,7 @@ class Clock:
         return doubts
 
 
-def time_columns(table: Table, *, motion: bool) -> list[int]:
+def time_columns(table: FileTable, *, motion: bool) -> list[int]:
     """The columns that are named as a time or hold dates, or else the first whose numbers rise.
 
     Only in a table of motion can a column with some other name be taken for the time.
@@ -104,7 +104,7 @@ def time_columns(table: Table, *, motion: bool) -> list[int]:
     return found or list(islice((c for c in others if _rises(table.numbers(c))), 1))
 
 
-def choose_clock(table: Table, options: ReadOptions, axis: int | None) -> Clock | None:
+def choose_clock(table: FileTable, options: ReadOptions, axis: int | None) -> Clock | None:
     """The finest clock that runs forward, set by a column of dates if it has none of its own.
 
     `axis` is a column of acceleration, if the table is of motion. Its rows then come many times a
@@ -138,7 +138,7 @@ def choose_clock(table: Table, options: ReadOptions, axis: int | None) -> Clock 
     return clock
 
 
-def _own(table: Table, columns: list[int], axis: int | None) -> list[int]:
+def _own(table: FileTable, columns: list[int], axis: int | None) -> list[int]:
     """Leave out other sensors' clocks. Of several with one name, take the one before the axes."""
     names = table.names
     columns = [c for c in columns if not names[c].matches(_OF_OTHERS)] or columns
@@ -147,7 +147,7 @@ def _own(table: Table, columns: list[int], axis: int | None) -> list[int]:
     return sorted(keys.values())
 
 
-def _clock_of(table: Table, column: int, options: ReadOptions, motion: bool) -> Clock:
+def _clock_of(table: FileTable, column: int, options: ReadOptions, motion: bool) -> Clock:
     spelling, title = options.time_format, table.title(column)
     unit = unit_named(spelling or "")
     if spelling and unit not in TIME_UNITS and spelling not in ORDERS and "%" not in spelling:
@@ -187,7 +187,7 @@ def _clock_of(table: Table, column: int, options: ReadOptions, motion: bool) -> 
     return clock
 
 
-def _date_column_for(table: Table, column: int) -> list[int]:
+def _date_column_for(table: FileTable, column: int) -> list[int]:
     """The column of bare dates that goes with one of bare times."""
     cell = next(filter(None, table.cells(column)), "")
     if not re.match(r"\d\d?:\d\d", cell):
@@ -197,7 +197,7 @@ def _date_column_for(table: Table, column: int) -> list[int]:
     return [other for other in dated if ":" not in "".join(table.cells(other)[:5])][:1]
 
 
-def _dated(table: Table, column: int, options: ReadOptions) -> Clock | None:
+def _dated(table: FileTable, column: int, options: ReadOptions) -> Clock | None:
     spelling = options.time_format if options.time_format in ORDERS else None
     plain = ReadOptions(time_format=spelling, time_zone=options.time_zone)
     try:
@@ -206,7 +206,7 @@ def _dated(table: Table, column: int, options: ReadOptions) -> Clock | None:
         return None
 
 
-def _set_by(clock: Clock, time: Floats, others: list[Clock], table: Table) -> None:
+def _set_by(clock: Clock, time: Floats, others: list[Clock], table: FileTable) -> None:
     """Put a stopwatch on the calendar, by the first other column that has real dates."""
     for other in others:
         dated = other.head(table)
@@ -229,7 +229,7 @@ def _fineness(time: Floats) -> int:
     return 0 if wanders or goes_round else len(np.unique(time))
 
 
-def _holds_dates(table: Table, column: int) -> bool:
+def _holds_dates(table: FileTable, column: int) -> bool:
     if column in table.numeric:
         return False
     cells = [cell for cell in table.cells(column)[:200] if cell][:7]

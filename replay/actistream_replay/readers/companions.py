@@ -12,7 +12,7 @@ from actistream_replay.readers.clock import choose_clock
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.rows import timed_blocks
 from actistream_replay.readers.series import PERSON
-from actistream_replay.readers.source import Source
+from actistream_replay.readers.source import FileSource
 from actistream_replay.readers.tables import open_table
 from actistream_replay.recording import Recording
 
@@ -20,7 +20,7 @@ _REACH_S = 1.0
 
 
 def add_gyroscope(
-    recordings: Sequence[Recording], sources: Sequence[Source], options: ReadOptions
+    recordings: Sequence[Recording], sources: Sequence[FileSource], options: ReadOptions
 ) -> None:
     """Fill the last three columns from files in rad/s. A recording can do without them."""
     sums = {}
@@ -46,7 +46,7 @@ def add_gyroscope(
 
 
 def add_sensor(
-    time: Floats, target: Floats, source: Source, options: ReadOptions, factor: float
+    time: Floats, target: Floats, source: FileSource, options: ReadOptions, factor: float
 ) -> NDArray[np.bool_]:
     """Add a file's x, y and z times `factor` to `target`. Say which rows had a reading nearby."""
     total = _Sum(time, target, factor)
@@ -94,7 +94,7 @@ class _Sum:
         self._reached[rows] = True
 
 
-def _readings(source: Source, options: ReadOptions) -> Iterator[tuple[str, Floats]]:
+def _readings(source: FileSource, options: ReadOptions) -> Iterator[tuple[str, Floats]]:
     """Blocks of `time, x, y, z`, each with its person if a column names one."""
     timing = {"sample_rate_hz": options.sample_rate_hz, "time_column": options.time_column}
     options = options.for_companion().with_defaults(time_format=options.time_format, **timing)

@@ -14,12 +14,12 @@ from actistream_replay.readers.labels import tags_of_labels
 from actistream_replay.readers.names import ROTATION_UNITS
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.pace import pace_of
-from actistream_replay.readers.plan import Plan, plan_for
+from actistream_replay.readers.plan import TablePlan, plan_for
 from actistream_replay.readers.rows import Columns, Rows, gather
 from actistream_replay.readers.series import mixture_warnings, split
-from actistream_replay.readers.source import Source
+from actistream_replay.readers.source import FileSource
 from actistream_replay.readers.stated import stated_rate_hz, stated_zone
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.timing import drop_idle, repair
 from actistream_replay.readers.units import Clues, find_scale
 from actistream_replay.recording import Recording
@@ -48,7 +48,7 @@ class Known(NamedTuple):
 
 
 def read_table(
-    source: Source, table: Table, options: ReadOptions, known: Known
+    source: FileSource, table: FileTable, options: ReadOptions, known: Known
 ) -> Iterator[Recording]:
     """One recording, or one for each person or other series that a column tells apart."""
     with source.named_in_errors():
@@ -77,7 +77,7 @@ def read_table(
             del own, recording
 
 
-def _clock(table: Table, options: ReadOptions, axis: int, known: Known) -> Clock:
+def _clock(table: FileTable, options: ReadOptions, axis: int, known: Known) -> Clock:
     """A column of times, or else a stated rate from a stated start."""
     clock, start_s = choose_clock(table, options, axis), known.start_s
     rate_hz = None if options.sample_rate_hz or options.time_column else stated_rate_hz(table)
@@ -97,7 +97,7 @@ def _clock(table: Table, options: ReadOptions, axis: int, known: Known) -> Clock
 
 
 def _recording(
-    name: str, rows: Rows, plan: Plan, clock: Clock, options: ReadOptions, known: Known
+    name: str, rows: Rows, plan: TablePlan, clock: Clock, options: ReadOptions, known: Known
 ) -> Recording:
     table, axes = plan.table, plan.axes
     warnings = [*table.warnings, *clock.doubts()]

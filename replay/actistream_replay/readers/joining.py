@@ -12,8 +12,8 @@ from actistream_replay.readers.names import ACCELERATION_UNITS
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.pace import pace_of
 from actistream_replay.readers.rows import Rows
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tag_times import Span
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tag_times import RecordingSpan
 from actistream_replay.readers.tags import read_tags, tag_file_beside
 from actistream_replay.recording import Recording
 
@@ -22,8 +22,8 @@ _EMPTY = ("it is empty", "it has no rows of numbers")
 
 
 def joined(
-    sources: Sequence[Source],
-    read: Callable[[Source, str | None], Iterable[Recording]],
+    sources: Sequence[FileSource],
+    read: Callable[[FileSource, str | None], Iterable[Recording]],
     options: ReadOptions,
 ) -> dict[str, Recording]:
     """The recordings by person, who is "" where the files do not say.
@@ -39,7 +39,7 @@ def joined(
             for part in read(source, unit):
                 unit = part.details["unit"] if part.details["unit"] in ACCELERATION_UNITS else unit
                 if tag_file := tag_file_beside(source):
-                    span = Span.of(part.samples.time, part.timebase)
+                    span = RecordingSpan.of(part.samples.time, part.timebase)
                     tags = read_tags(tag_file, span, options, part.warnings, part.person)
                     part = replace(part, tags=tags)
                 who = "" if part.person == source.stem else part.person

@@ -10,7 +10,7 @@ from actistream_replay.readers.axes import triples_among, triples_in
 from actistream_replay.readers.clock import time_columns
 from actistream_replay.readers.names import parse_name
 from actistream_replay.readers.series import PERSON
-from actistream_replay.readers.tables import Block, Table
+from actistream_replay.readers.tables import FileTable, RowBlock
 from actistream_replay.readers.tables.table import HEAD_ROWS
 
 _VALUE = r"val(ue)?s?|reading|measure(ment)?|data|acc\w*"
@@ -19,7 +19,7 @@ _AXIS = r"axis|channel|component|dim(ension)?"
 _MOST_NAMES = 200
 
 
-def widened(table: Table) -> Table:
+def widened(table: FileTable) -> FileTable:
     """The table with a column for each axis, if a column of its own names each row's axis."""
     if triples_in(table):
         return table
@@ -37,10 +37,12 @@ def widened(table: Table) -> Table:
     return table
 
 
-class _Wide(Table):
+class _Wide(FileTable):
     """Has a row for each row of the best x axis, with the values of all names beside it."""
 
-    def __init__(self, table: Table, axis: int, prefix: str, value: int, times: list[int]) -> None:
+    def __init__(
+        self, table: FileTable, axis: int, prefix: str, value: int, times: list[int]
+    ) -> None:
         naming = [c for c in table.named(_NAMING) if c not in (axis, value, *table.numeric)]
         self._table, self._own = table, [c for c in range(len(table.header)) if c != value]
         self._own = [column for column in self._own if column not in (axis, *naming)]
@@ -62,7 +64,7 @@ class _Wide(Table):
         self.preamble, self.warnings = table.preamble, table.warnings
         self.details = table.details | {"rows": f"one for each axis, by {table.title(axis)}"}
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         width, seen, given = len(self._own), 0, 0
         own_numbers, own_texts = ([c for c in some if c < width] for some in (numbers, texts))
         asked = ([self._own[c] for c in some] for some in (own_numbers, own_texts))
@@ -73,7 +75,7 @@ class _Wide(Table):
             known = dict(zip(own_numbers, block.numbers[wanted].T, strict=True))
             known |= dict(enumerate(values.T, width))
             written = dict(zip(own_texts, block.texts, strict=True))
-            yield Block(
+            yield RowBlock(
                 np.array([known[c] for c in numbers]).reshape(len(numbers), len(values)).T,
                 [
                     list(compress(written[c], wanted))
@@ -85,7 +87,7 @@ class _Wide(Table):
 
 
 def _name(
-    table: Table, axis: str, columns: list[int], cells: Sequence[str], unit: str | None
+    table: FileTable, axis: str, columns: list[int], cells: Sequence[str], unit: str | None
 ) -> str:
     """Such as `accelerometer x (g)`."""
     for column, cell in zip(columns, cells, strict=True):
@@ -96,7 +98,7 @@ def _name(
 
 
 def _read(
-    table: Table, naming: list[int], value: int, times: list[int]
+    table: FileTable, naming: list[int], value: int, times: list[int]
 ) -> tuple[list[tuple[str, ...]], NDArray[np.int32], NDArray[np.int64], NDArray[np.float64]]:
     """The different names, and each row's name, value, and hash of its person and time."""
     known: dict[tuple[str, ...], int] = {}

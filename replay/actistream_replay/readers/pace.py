@@ -44,7 +44,7 @@ class Pace(NamedTuple):
         return [warning for warning, applies in found.items() if applies]
 
 
-class Stretch(NamedTuple):
+class RateStretch(NamedTuple):
     """A part of a recording at one rate. Times are seconds from its first sample."""
 
     start_s: float
@@ -67,7 +67,7 @@ def pace_of(time: Floats) -> Pace:
     return Pace(rate_hz, duration_s, len(gaps), float(gaps.sum()), repeats, len(back))
 
 
-def stretches_of(time: Floats) -> list[Stretch]:
+def stretches_of(time: Floats) -> list[RateStretch]:
     """The stretches of one rate each, in order. A change of under 3 s makes none."""
     steps = np.diff(time)
     steps[(steps > MAX_GAP_S + 0.1) | (steps < -REACH_S)] = 0
@@ -84,10 +84,12 @@ def stretches_of(time: Floats) -> list[Stretch]:
         if run[1] >= _SHORTEST_STRETCH_S:
             _extend(lasting, run)
     if len(lasting) < 2:
-        return [Stretch(0.0, round(float(time[-1] - time[0]), 3), round(pace_of(time).rate_hz, 2))]
+        return [
+            RateStretch(0.0, round(float(time[-1] - time[0]), 3), round(pace_of(time).rate_hz, 2))
+        ]
     edges = [0, *(_edge(steps, *pair) for pair in pairwise(lasting)), len(steps)]
     return [
-        Stretch(
+        RateStretch(
             round(float(time[first] - time[0]), 3),
             round(float(time[last] - time[0]), 3),
             round(np.count_nonzero(steps[first:last]) / float(steps[first:last].sum()), 2),
@@ -97,7 +99,7 @@ def stretches_of(time: Floats) -> list[Stretch]:
     ]
 
 
-def rate_warnings(time: Floats, stretches: list[Stretch]) -> list[str]:
+def rate_warnings(time: Floats, stretches: list[RateStretch]) -> list[str]:
     """What the stages would say of the rate, for commands that do not run them."""
     pace, warnings = pace_of(time), []
     if slow := [stretch for stretch in stretches if stretch.rate_hz < _SLOW_HZ]:

@@ -12,10 +12,10 @@ from actistream_replay.readers.long_table import widened
 from actistream_replay.readers.names import parse_name
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.series import PERSON, key_columns
-from actistream_replay.readers.source import NotARecordingError, Source
+from actistream_replay.readers.source import FileSource, NotARecordingError
 from actistream_replay.readers.stated import refuse_epoch_counts
-from actistream_replay.readers.tables import Table
-from actistream_replay.readers.tables.table import Selection
+from actistream_replay.readers.tables import FileTable
+from actistream_replay.readers.tables.table import SelectedRows
 
 _MOST_COLUMNS = 1000
 _SENSOR = r"sensor(name|type|id)?|name|type|kind|source|stream"
@@ -23,17 +23,19 @@ _ACCELEROMETER = r"(?!.*(gyr|magn)).*accel.*|(type|total|raw|linear|lin)?acc"
 _OTHER_SENSOR = r"(gyro?(scope)?|mag(netometer)?)(uncalibrated)?"
 
 
-class Plan(NamedTuple):
+class TablePlan(NamedTuple):
     """How a table is to be read. `keys` are other columns that may tell its series apart."""
 
-    table: Table
+    table: FileTable
     axes: Axes
     label: list[int]
     person: list[int]
     keys: list[int]
 
 
-def plan_for(source: Source, table: Table, options: ReadOptions, *, labelled: bool = True) -> Plan:
+def plan_for(
+    source: FileSource, table: FileTable, options: ReadOptions, *, labelled: bool = True
+) -> TablePlan:
     if not table.head or not table.numeric:
         raise NotARecordingError("it has no rows of numbers")
     if len(table.header) > _MOST_COLUMNS:
@@ -54,10 +56,10 @@ def plan_for(source: Source, table: Table, options: ReadOptions, *, labelled: bo
             " If it is acceleration, name the columns with --axes"
         )
     taken = {*times, *timed, *label, *person, *axes.acceleration.columns}
-    return Plan(table, axes, label if labelled else [], person, key_columns(table, taken))
+    return TablePlan(table, axes, label if labelled else [], person, key_columns(table, taken))
 
 
-def _is_of_another_sensor(source: Source, has_gravity: bool) -> bool:
+def _is_of_another_sensor(source: FileSource, has_gravity: bool) -> bool:
     """A gyroscope may turn at 1 rad/s, so values count only against a name that says more."""
     name, folder = source.stem.lower(), source.parent.name.lower()
     if name == "gravity":
@@ -72,7 +74,7 @@ def _is_of_another_sensor(source: Source, has_gravity: bool) -> bool:
     return not has_gravity and bool(re.search(named, name) or re.fullmatch(_OTHER_SENSOR, folder))
 
 
-def _accelerometer_rows(table: Table) -> Table:
+def _accelerometer_rows(table: FileTable) -> FileTable:
     """Where a column says which sensor each row is from, keep to one accelerometer."""
     named = table.named(_SENSOR)
     for column in dict.fromkeys([*named, *key_columns(table, table.numeric)]):
@@ -81,7 +83,7 @@ def _accelerometer_rows(table: Table) -> Table:
         others = any(name.matches(".*(gyr|gravity|magnet).*|mag") for name in names.values())
         if ours and (others or column in named):
             best = min(ours, key=lambda cell: sensor_named(names[cell].key))
-            return Selection(table, column, best)
+            return SelectedRows(table, column, best)
         several = len(names) > 1 and table.names[column].key.startswith("sensor")
         if column in named and (others or (several and not _are_placements(table, column))):
             raise NotARecordingError(
@@ -91,9 +93,9 @@ def _accelerometer_rows(table: Table) -> Table:
     return table
 
 
-def _are_placements(table: Table, column: int) -> bool:
+def _are_placements(table: FileTable, column: int) -> bool:
     """Whether each value has an accelerometer of its own: all feel gravity, in different ways."""
-    parts = [Selection(table, column, cell) for cell in set(table.cells(column)) - {""}]
+    parts = [SelectedRows(table, column, cell) for cell in set(table.cells(column)) - {""}]
     for triple in triples_in(table)[:1]:
         if all(map(triple.has_gravity, parts)):
             means = np.array([triple.head(part).mean(axis=0) for part in parts])

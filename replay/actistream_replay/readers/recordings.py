@@ -9,8 +9,8 @@ from actistream_replay.readers.formats import FORMATS, Candidate
 from actistream_replay.readers.labels import lookalikes_in
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.search import Match, format_of, search
-from actistream_replay.readers.source import Progress, Source
-from actistream_replay.readers.tag_times import Span
+from actistream_replay.readers.source import FileSource, Progress
+from actistream_replay.readers.tag_times import RecordingSpan
 from actistream_replay.readers.tags import is_tag_file, read_tags, tag_file_of
 from actistream_replay.recording import Recording
 
@@ -32,7 +32,7 @@ def open_recordings(
     """
     options, given = options or ReadOptions(), list(map(Path, paths))
     for path in given:
-        Source.at(path, options)  # A mistyped name fails before any work.
+        FileSource.at(path, options)  # A mistyped name fails before any work.
     for job in read_jobs(given, options):
         yield from job.read(on_progress)
 
@@ -57,7 +57,7 @@ class ReadJob:
         if self.refusal:
             raise self.refusal
         options, notes = self.options, self.notes
-        top = Source.at(self.path, options, on_progress).unzipped()
+        top = FileSource.at(self.path, options, on_progress).unzipped()
         source = top.below(self.match.route)
         file = Candidate(replace(source, name=self.match.name or source.name), options)
         tag_file = tag_file_of(file.source, options)
@@ -80,7 +80,7 @@ def read_jobs(paths: Iterable[Path], options: ReadOptions) -> Iterator[ReadJob]:
     stems |= {path.name.lower() for path in paths}
     for path in paths:
         try:
-            source = Source.at(path, options)
+            source = FileSource.at(path, options)
             if not is_tag_file(source):
                 yield from _jobs_at(path, source.unzipped(), options)
             elif source.stem.lower().removesuffix(".tags") not in stems:
@@ -89,7 +89,7 @@ def read_jobs(paths: Iterable[Path], options: ReadOptions) -> Iterator[ReadJob]:
             yield ReadJob(path, options, refusal=error.with_traceback(None))
 
 
-def _jobs_at(path: Path, top: Source, options: ReadOptions) -> Iterator[ReadJob]:
+def _jobs_at(path: Path, top: FileSource, options: ReadOptions) -> Iterator[ReadJob]:
     if not top.is_folder:
         yield ReadJob(path, options, Match((), None, top.size))
         return
@@ -106,14 +106,14 @@ def _jobs_at(path: Path, top: Source, options: ReadOptions) -> Iterator[ReadJob]
         yield ReadJob(path, options, match, len(matches) == 1, tuple(notes * (match is first)))
 
 
-def _finished(recording: Recording, tag_file: Source | None, options: ReadOptions) -> Recording:
+def _finished(recording: Recording, tag_file: FileSource | None, options: ReadOptions) -> Recording:
     if not recording.gravity:
         recording.warnings.append(
             "the signal has no gravity, so postures cannot be told apart and labels are less sure."
             " Record with gravity if you can"
         )
     if tag_file:
-        span = Span.of(recording.samples.time, recording.timebase)
+        span = RecordingSpan.of(recording.samples.time, recording.timebase)
         recording.details["tags"] = tag_file.name
         person = recording.person if recording.person != recording.name else ""
         tags = read_tags(tag_file, span, options, recording.warnings, person)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.clock import Clock
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tables import Block, Table
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tables import FileTable, RowBlock
 
 _CHUNK = 1 << 18
 _MAX_TIME_S = 1e11
@@ -59,11 +59,11 @@ class Rows:
 
 
 def timed_blocks(
-    table: Table, clock: Clock, numbers: Sequence[int], texts: Sequence[int] = ()
-) -> Iterator[tuple[Floats, Block]]:
+    table: FileTable, clock: Clock, numbers: Sequence[int], texts: Sequence[int] = ()
+) -> Iterator[tuple[Floats, RowBlock]]:
     row = 0
     for block in table.blocks([*clock.numbers, *numbers], [*clock.texts, *texts]):
-        own = Block(block.numbers[:, len(clock.numbers) :], block.texts[len(clock.texts) :])
+        own = RowBlock(block.numbers[:, len(clock.numbers) :], block.texts[len(clock.texts) :])
         yield clock.seconds(block, row), own
         row += len(block.numbers)
 
@@ -80,7 +80,7 @@ class Columns(NamedTuple):
     texts: Sequence[int] = ()
 
 
-def gather(source: Source, table: Table, clock: Clock, columns: Columns) -> Rows:
+def gather(source: FileSource, table: FileTable, clock: Clock, columns: Columns) -> Rows:
     """The rows that have a time and all that is needed. The others are warned of."""
     rows, dropped, first = _gather(source, table, clock, columns)
     if clock.dates.reconsider():  # A date further down has shown which number is the month.
@@ -97,7 +97,9 @@ def gather(source: Source, table: Table, clock: Clock, columns: Columns) -> Rows
     return rows
 
 
-def _gather(source: Source, table: Table, clock: Clock, columns: Columns) -> tuple[Rows, int, int]:
+def _gather(
+    source: FileSource, table: FileTable, clock: Clock, columns: Columns
+) -> tuple[Rows, int, int]:
     """Also gives how many rows were dropped, and the number of the first."""
     needed, added, optional, texts = columns
     kept = [*needed, *optional]

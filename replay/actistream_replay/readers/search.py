@@ -8,7 +8,13 @@ from actistream_replay.readers.formats import FORMATS, Candidate, hapt
 from actistream_replay.readers.limits import LimitError
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.plan import plan_for
-from actistream_replay.readers.source import SPREADSHEETS, TABLES, NotARecordingError, Route, Source
+from actistream_replay.readers.source import (
+    SPREADSHEETS,
+    TABLES,
+    FileSource,
+    NotARecordingError,
+    Route,
+)
 from actistream_replay.readers.tags import is_tag_file
 
 _UNSUPPORTED = (".cwa", ".gt3x", ".agd")
@@ -27,7 +33,7 @@ class Match(NamedTuple):
     name: str | None = None
 
 
-def search(top: Source, options: ReadOptions) -> tuple[list[Match], list[str]]:
+def search(top: FileSource, options: ReadOptions) -> tuple[list[Match], list[str]]:
     """Look through a folder or zip, reading only the start of each file.
 
     Also gives a reason for each file that looked like a recording and is none.
@@ -47,7 +53,7 @@ def format_of(file: Candidate) -> str:
 
 
 def _matches(
-    folder: Source, route: Route, options: ReadOptions, passed_over: list[str]
+    folder: FileSource, route: Route, options: ReadOptions, passed_over: list[str]
 ) -> list[Match]:
     matches = list(_in_folder(folder, route, options, passed_over))
     for at, match in enumerate(matches if folder.in_workbook else ()):
@@ -58,7 +64,7 @@ def _matches(
 
 
 def _in_folder(
-    folder: Source, route: Route, options: ReadOptions, passed_over: list[str]
+    folder: FileSource, route: Route, options: ReadOptions, passed_over: list[str]
 ) -> Iterator[Match]:
     if files := hapt.recordings_in(folder):
         for file in files:
@@ -94,7 +100,7 @@ def _format_of_folder(folder: Candidate) -> str | None:
     return next((name for name in allowed if FORMATS[name].claims_folder(folder)), None)
 
 
-def _is_paperwork(file: Source, options: ReadOptions) -> bool:
+def _is_paperwork(file: FileSource, options: ReadOptions) -> bool:
     """Tags, a readme, or notes on a recording, such as `walk.steps.json` beside `walk.csv`."""
     given_tags = options.tags_file is not None and options.tags_file.name == file.name
     main, dot, _ = file.stem.rpartition(".")

@@ -10,7 +10,7 @@ from actistream.records import Floats
 from actistream_replay.readers.axes import triples_in
 from actistream_replay.readers.pace import MAX_GAP_S
 from actistream_replay.readers.rows import Rows, Words
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables import FileTable
 
 PERSON = (
     r"(user|subject|subj|participant|person|wearer|patient|volunteer|device|phone)"
@@ -33,7 +33,7 @@ class Series(NamedTuple):
     values: dict[int, str]
 
 
-def key_columns(table: Table, taken: Collection[int]) -> list[int]:
+def key_columns(table: FileTable, taken: Collection[int]) -> list[int]:
     """The columns of few words or whole numbers, which may say whose each row is."""
     taken = {*taken, *(column for triple in triples_in(table) for column in triple.columns)}
     ranked = []
@@ -46,7 +46,7 @@ def key_columns(table: Table, taken: Collection[int]) -> list[int]:
     return [column for *_, column in sorted(ranked)[:_MOST_COLUMNS]]
 
 
-def split(rows: Rows, table: Table, columns: Sequence[int]) -> Iterator[Series]:
+def split(rows: Rows, table: FileTable, columns: Sequence[int]) -> Iterator[Series]:
     """Split by each column that separates series. `rows.texts` has these columns' words."""
     for column, words in zip(columns, rows.texts, strict=True):
         if _separates(rows, words, table, column):
@@ -67,7 +67,7 @@ def mixture_warnings(values: Floats) -> list[str]:
     return [warning] if near > 2 * far else []
 
 
-def _separates(rows: Rows, words: Words, table: Table, column: int) -> bool:
+def _separates(rows: Rows, words: Words, table: FileTable, column: int) -> bool:
     counts, name = np.bincount(words.codes), table.names[column]
     if name.matches(PERSON):
         named = sum(1 for code in np.flatnonzero(counts) if words.words[code])

@@ -37,7 +37,7 @@ class NotARecordingError(InputError):
 
 
 @dataclass(eq=False)
-class Source:
+class FileSource:
     """A file or a folder. `label` is how messages name it, and `holder` is what it lies in."""
 
     path: Path | zipfile.Path
@@ -45,14 +45,16 @@ class Source:
     label: str
     limits: Limits
     on_progress: Progress | None = None
-    holder: "Source | None" = None
+    holder: "FileSource | None" = None
     zip_depth: int = 0
     zip_folders: Mapping[str, list[str]] = field(default_factory=dict)
     in_workbook: bool = False
     share_read: float = 1.0
 
     @classmethod
-    def at(cls, path: Path, options: ReadOptions, on_progress: Progress | None = None) -> "Source":
+    def at(
+        cls, path: Path, options: ReadOptions, on_progress: Progress | None = None
+    ) -> "FileSource":
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if not path.is_file() and not path.is_dir():
@@ -84,28 +86,28 @@ class Source:
         return self.path.root.getinfo(self.path.at).file_size
 
     @cached_property
-    def parent(self) -> "Source":
+    def parent(self) -> "FileSource":
         if self.holder:
             return self.holder
         above = cast(Path, self.path).parent
         return replace(self, path=above, name=above.name, label=str(Path(self.label).parent))
 
     @property
-    def children(self) -> list["Source"]:
+    def children(self) -> list["FileSource"]:
         """A folder's entries in order of name, or a spreadsheet's sheets, without hidden ones."""
         return [child for child in map(self._child, self._names) if not _is_hidden(child.path)]
 
-    def find(self, *names: str) -> "Source | None":
+    def find(self, *names: str) -> "FileSource | None":
         """The first of these entries that a folder has, in any letter case, gzipped or not."""
         found = (self._by_name.get(name.casefold().removesuffix(".gz")) for name in names)
         children = map(self._child, filter(None, found))
         return next((child for child in children if not _is_hidden(child.path)), None)
 
-    def below(self, route: Route) -> "Source":
+    def below(self, route: Route) -> "FileSource":
         """The file or folder that these names lead to, through any zips."""
         return self._child(route[0]).unzipped().below(route[1:]) if route else self
 
-    def unzipped(self) -> "Source":
+    def unzipped(self) -> "FileSource":
         """A zip or a spreadsheet as a folder, and anything else as it is."""
         if self.is_folder or self.suffix == ".gt3x":
             return self
@@ -186,7 +188,7 @@ class Source:
         file.seek(0)
         return cast(IO[bytes], gzip.GzipFile(fileobj=file)) if packed else file
 
-    def _child(self, name: str) -> "Source":
+    def _child(self, name: str) -> "FileSource":
         limits = self.limits if self.zip_depth else replace(self.limits, sizes={})
         label = os.path.normpath(f"{self.label}/{name.removesuffix('.csv' * self.in_workbook)}")
         return replace(

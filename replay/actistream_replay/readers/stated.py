@@ -8,7 +8,7 @@ from actistream.errors import InputError
 from actistream_replay.readers.dates import Dates, zone_named
 from actistream_replay.readers.names import TIME_UNITS
 from actistream_replay.readers.source import NotARecordingError
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.time_units import is_unix
 
 _RATE = re.compile(
@@ -21,7 +21,7 @@ _EPOCH = re.compile(r"epoch (?:period|length)\D+(?:(\d+):(\d\d):)?(\d+)", re.I)
 _COUNTS = r"axis[1-3xyz]|[xyz](axis)?|.*(counts?|steps)|activity|vm|vectormagnitude"
 
 
-def stated_rate_hz(table: Table) -> float | None:
+def stated_rate_hz(table: FileTable) -> float | None:
     if found := _RATE.search(table.preamble):
         return float((found[1] or found[2]).replace(",", ".")) or None
     for column in table.numeric:
@@ -34,7 +34,7 @@ def stated_rate_hz(table: Table) -> float | None:
     return None
 
 
-def stated_zone(table: Table) -> str | None:
+def stated_zone(table: FileTable) -> str | None:
     found = _ZONE.search(table.preamble)
     try:
         return found[1] if found and zone_named(found[1]) else None
@@ -42,7 +42,7 @@ def stated_zone(table: Table) -> str | None:
         return None
 
 
-def refuse_epoch_counts(table: Table) -> None:
+def refuse_epoch_counts(table: FileTable) -> None:
     """Activity monitors export sums for each few seconds, in which no movement can be seen."""
     stated = _EPOCH.search(table.preamble)
     hours, minutes, seconds = map(int, stated.groups("0")) if stated else (0, 0, 0)
@@ -58,14 +58,14 @@ def refuse_epoch_counts(table: Table) -> None:
         )
 
 
-def _are_counts(table: Table, column: int) -> bool:
+def _are_counts(table: FileTable, column: int) -> bool:
     values = table.numbers(column)
     values = values[np.isfinite(values)]
     whole = table.names[column].matches("v.*") or (values % 1 == 0).all()
     return bool(whole and (values >= 0).all())
 
 
-def _seconds_a_row(table: Table) -> int:
+def _seconds_a_row(table: FileTable) -> int:
     """The step of a column of dates or Unix time, if it is always the same whole seconds."""
     for column in range(len(table.header)):
         if column in table.numeric:

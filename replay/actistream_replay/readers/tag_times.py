@@ -17,13 +17,13 @@ from actistream_replay.readers.dates import DAY_S, ORDERS, Dates, is_time, zone_
 from actistream_replay.readers.names import TIME_UNITS
 from actistream_replay.readers.numbers import number_in
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.tables.table import Row
 from actistream_replay.readers.time_units import is_unix, spreadsheet_days, unix_unit
 from actistream_replay.recording import Timebase
 
 
-class Span(NamedTuple):
+class RecordingSpan(NamedTuple):
     """A recording's clock: its first sample's time, and the earliest and latest."""
 
     origin: float
@@ -32,7 +32,7 @@ class Span(NamedTuple):
     timebase: Timebase
 
     @classmethod
-    def of(cls, time: Floats, timebase: Timebase) -> "Span":
+    def of(cls, time: Floats, timebase: Timebase) -> "RecordingSpan":
         return cls(float(time[0]), float(time.min()), float(time.max()), timebase)
 
     def touches(self, starts: Floats, ends: Floats) -> NDArray[np.bool_]:
@@ -50,10 +50,10 @@ class _Reading(NamedTuple):
 
 
 def tag_times(
-    table: Table,
+    table: FileTable,
     rows: Sequence[Row],
     columns: Sequence[int | None],
-    span: Span,
+    span: RecordingSpan,
     options: ReadOptions,
     notes: list[str],
 ) -> Floats:
@@ -80,7 +80,7 @@ def tag_times(
     return best.times
 
 
-def _with_days(cells: list[list[str]], table: Table, rows: Sequence[Row]) -> list[list[str]]:
+def _with_days(cells: list[list[str]], table: FileTable, rows: Sequence[Row]) -> list[list[str]]:
     """Times of day joined to their rows' dates, if a diary keeps those in a column apart."""
     day = next(iter(table.named("date|day")), None)
     if day is None or not is_time(rows[0][day]) or not re.match(r"\d\d?:", cells[0][0]):
@@ -92,7 +92,7 @@ def _with_days(cells: list[list[str]], table: Table, rows: Sequence[Row]) -> lis
 
 
 def _of_numbers(
-    numbers: Floats, stated: str | None, span: Span, zone: tzinfo | None
+    numbers: Floats, stated: str | None, span: RecordingSpan, zone: tzinfo | None
 ) -> Iterator[_Reading]:
     per_second, offset, _ = span.timebase
     if (unit := unix_unit(numbers[0])) and is_unix(np.array([span.origin])):
@@ -111,7 +111,7 @@ def _of_numbers(
 
 
 def _of_dates(
-    cells: Sequence[list[str]], span: Span, given: str | None, zone: tzinfo | None
+    cells: Sequence[list[str]], span: RecordingSpan, given: str | None, zone: tzinfo | None
 ) -> Iterator[_Reading]:
     pattern = [given] if given and "%" in given else []
 

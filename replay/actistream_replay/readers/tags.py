@@ -12,11 +12,11 @@ from actistream_replay.readers.labels import clean_name
 from actistream_replay.readers.numbers import is_missing
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.series import PERSON
-from actistream_replay.readers.source import SPREADSHEETS, NotARecordingError, Source
-from actistream_replay.readers.tables import Table, open_table
+from actistream_replay.readers.source import SPREADSHEETS, FileSource, NotARecordingError
+from actistream_replay.readers.tables import FileTable, open_table
 from actistream_replay.readers.tables.splitting import is_value
 from actistream_replay.readers.tables.table import Row
-from actistream_replay.readers.tag_times import Span, tag_times
+from actistream_replay.readers.tag_times import RecordingSpan, tag_times
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".parquet", *SPREADSHEETS)
 _NAMES = {
@@ -38,24 +38,28 @@ class _Columns(NamedTuple):
     place: int | None
 
 
-def is_tag_file(source: Source) -> bool:
+def is_tag_file(source: FileSource) -> bool:
     return source.stem.lower().endswith(".tags")
 
 
-def tag_file_of(source: Source, options: ReadOptions) -> Source | None:
+def tag_file_of(source: FileSource, options: ReadOptions) -> FileSource | None:
     if options.tags_file:
-        return Source.at(options.tags_file, options)
+        return FileSource.at(options.tags_file, options)
     return tag_file_beside(source)
 
 
-def tag_file_beside(source: Source) -> Source | None:
+def tag_file_beside(source: FileSource) -> FileSource | None:
     """`NAME.tags.csv` or the like. A sheet has the one beside its spreadsheet."""
     source = source.parent if source.parent.in_workbook else source
     return source.parent.find(*(f"{source.stem}.tags{suffix}" for suffix in _SUFFIXES))
 
 
 def read_tags(
-    source: Source, span: Span, options: ReadOptions, warnings: list[str], person: str = ""
+    source: FileSource,
+    span: RecordingSpan,
+    options: ReadOptions,
+    warnings: list[str],
+    person: str = "",
 ) -> tuple[Tag, ...]:
     """The tags in order of start, on the clock of the recording that `span` describes.
 
@@ -80,7 +84,7 @@ def read_tags(
     return tuple(sorted(tags, key=lambda tag: tag.start))
 
 
-def _find_columns(table: Table) -> _Columns:
+def _find_columns(table: FileTable) -> _Columns:
     columns = _Columns(*(next(iter(table.named(pattern)), None) for pattern in _NAMES.values()))
     if columns.start is not None and columns.activity is not None:
         return columns
@@ -111,9 +115,9 @@ def _find_columns(table: Table) -> _Columns:
 
 def _tags_in(
     rows: Sequence[Row],
-    table: Table,
+    table: FileTable,
     columns: _Columns,
-    span: Span,
+    span: RecordingSpan,
     options: ReadOptions,
     notes: list[str],
 ) -> list[Tag]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tables import Table, open_table
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tables import FileTable, open_table
 from actistream_replay.recording import Recording
 
 
@@ -16,15 +16,15 @@ from actistream_replay.recording import Recording
 class Candidate:
     """A file or folder that may be a recording. All formats share one look at its table."""
 
-    source: Source
+    source: FileSource
     options: ReadOptions
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> FileTable:
         return open_table(self.source, self.options)
 
 
-def _size_of_files(folder: Source) -> int:
+def _size_of_files(folder: FileSource) -> int:
     return sum(file.size for file in folder.children if not file.is_folder)
 
 
@@ -42,8 +42,8 @@ class Format(NamedTuple):
     claims: Callable[[Candidate], bool]
     read: Callable[[Candidate], Iterable[Recording]]
     claims_folder: Callable[[Candidate], bool] = lambda folder: False
-    owns: Callable[[Source], bool] = lambda child: child.name == "meta"
-    size_bytes: Callable[[Source], int] = _size_of_files
+    owns: Callable[[FileSource], bool] = lambda child: child.name == "meta"
+    size_bytes: Callable[[FileSource], int] = _size_of_files
 
 
 def reader(known: Known, **defaults: object) -> Callable[[Candidate], Iterable[Recording]]:

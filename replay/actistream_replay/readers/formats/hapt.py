@@ -9,7 +9,7 @@ from actistream.records import Tag
 from actistream_replay.readers.companions import add_gyroscope
 from actistream_replay.readers.formats.format import Candidate, Format
 from actistream_replay.readers.general import Known, read_table
-from actistream_replay.readers.source import Source
+from actistream_replay.readers.source import FileSource
 from actistream_replay.recording import Recording
 
 _RATE_HZ = 50
@@ -20,14 +20,14 @@ _ACTIVITIES = (
 )
 
 
-def recordings_in(folder: Source) -> list[Source]:
+def recordings_in(folder: FileSource) -> list[FileSource]:
     """The `acc_` files, here or in `RawData`. All else in such a folder goes with them."""
     raw = folder.find("RawData")
     files = raw.children if raw and raw.is_folder else folder.children
     return [file for file in files if _is_hapt(file)]
 
 
-def _is_hapt(file: Source) -> bool:
+def _is_hapt(file: FileSource) -> bool:
     return _FILE.fullmatch(file.stem) is not None and file.suffix == ".txt"
 
 

@@ -7,8 +7,8 @@ from actistream.records import Tag
 from actistream_replay.readers.formats.format import Candidate, Format
 from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.names import parse_name
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tag_times import Span
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tag_times import RecordingSpan
 from actistream_replay.readers.tags import read_tags
 from actistream_replay.recording import Recording
 
@@ -27,7 +27,7 @@ def _claims(file: Candidate) -> bool:
     return stem.endswith("-acc") and (stem.startswith("hasc") or bool(_labels_of(file.source)))
 
 
-def _labels_of(source: Source) -> Source | None:
+def _labels_of(source: FileSource) -> FileSource | None:
     return source.parent.find(source.stem.lower().removesuffix("-acc") + ".label")
 
 
@@ -37,7 +37,7 @@ def _read(file: Candidate) -> Iterator[Recording]:
         tags: tuple[Tag, ...] = ()
         if labels := _labels_of(source):
             recording.details["tags"] = labels.name
-            span = Span.of(recording.samples.time, recording.timebase)
+            span = RecordingSpan.of(recording.samples.time, recording.timebase)
             tags = read_tags(labels, span, file.options, recording.warnings)
         # A label with no end marks an event, not an activity that goes on.
         tags = tuple(_in_plain_words(tag) for tag in tags if tag.end is not None)

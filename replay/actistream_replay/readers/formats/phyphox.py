@@ -15,7 +15,7 @@ from actistream_replay.readers.formats.format import Candidate, Format
 from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.names import TIME_UNITS, parse_name
 from actistream_replay.readers.plan import plan_for
-from actistream_replay.readers.source import NotARecordingError, Source
+from actistream_replay.readers.source import FileSource, NotARecordingError
 from actistream_replay.readers.time_units import unix_unit
 from actistream_replay.recording import Recording, Timebase
 
@@ -69,11 +69,11 @@ def _best_in(folder: Candidate) -> Candidate:
     return min(ranked, key=lambda pair: pair[0])[1]
 
 
-def _is_linear(source: Source) -> bool:
+def _is_linear(source: FileSource) -> bool:
     return source.stem.lower().startswith("linear acc")
 
 
-def _on_the_calendar(recording: Recording, source: Source, file: Candidate) -> Recording:
+def _on_the_calendar(recording: Recording, source: FileSource, file: Candidate) -> Recording:
     """Experiment time stands still during a pause. Each START gives its Unix time."""
     try:
         table = Candidate(source, file.options.for_companion()).table

@@ -18,8 +18,8 @@ from actistream_replay.readers.labels import clean_name
 from actistream_replay.readers.names import STANDARD_GRAVITY, TIME_UNITS, parse_name
 from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.rows import Rows
-from actistream_replay.readers.source import NotARecordingError, Source
-from actistream_replay.readers.tables import Table, open_table
+from actistream_replay.readers.source import FileSource, NotARecordingError
+from actistream_replay.readers.tables import FileTable, open_table
 from actistream_replay.readers.time_units import unix_unit
 from actistream_replay.recording import Recording
 
@@ -30,16 +30,16 @@ _SENSOR = re.compile(f"{_TOTAL}|{_RAW}|{_LINEAR}", re.IGNORECASE)
 class _Export:
     """The files of one recording, which may all have the same text around their names."""
 
-    def __init__(self, folder: Source, options: ReadOptions, pattern: str = "{}.csv") -> None:
+    def __init__(self, folder: FileSource, options: ReadOptions, pattern: str = "{}.csv") -> None:
         self.folder, self.options, self.pattern = folder, options.for_companion(), pattern
 
-    def file(self, sensor: str) -> Source | None:
+    def file(self, sensor: str) -> FileSource | None:
         """A sensor's file, unless it is absent or has no rows."""
         shared = ["Metadata.csv"] if sensor == "Metadata" else []
         found = self.folder.find(self.pattern.replace("{}", sensor), *shared)
         return found if found and self._table(found) else None
 
-    def table(self, sensor: str) -> Table | None:
+    def table(self, sensor: str) -> FileTable | None:
         found = self.file(sensor)
         return self._table(found) if found else None
 
@@ -47,7 +47,7 @@ class _Export:
         table = self.table("Metadata")
         return {name.key: table.head[0][at] for at, name in enumerate(table.names)} if table else {}
 
-    def _table(self, source: Source) -> Table | None:
+    def _table(self, source: FileSource) -> FileTable | None:
         with suppress(NotARecordingError):
             table = open_table(source, self.options)
             return table if table.head else None
@@ -69,7 +69,7 @@ def _claims_folder(folder: Candidate) -> bool:
     return file is not None and _claims(Candidate(file, folder.options))
 
 
-def _main_file(export: _Export) -> Source | None:
+def _main_file(export: _Export) -> FileSource | None:
     order = (_TOTAL, _LINEAR) if export.file("Gravity") else (_TOTAL, _RAW, _LINEAR)
     return next(filter(None, map(export.file, (*order, _RAW))), None)
 
@@ -91,7 +91,7 @@ def _read(given: Candidate) -> Iterator[Recording]:
         yield _read_sensor(given, _Export(source.parent, options, pattern), source.stem)
 
 
-def _read_folder(folder: Source, name: str, options: ReadOptions) -> Recording:
+def _read_folder(folder: FileSource, name: str, options: ReadOptions) -> Recording:
     export = _Export(folder, options)
     if not (source := _main_file(export)):
         raise NotARecordingError("this Sensor Logger export has no accelerometer readings")
@@ -136,7 +136,7 @@ def _read_sensor(file: Candidate, export: _Export, name: str) -> Recording:
     )
 
 
-def _with_gravity(recording: Recording, source: Source, options: ReadOptions) -> Recording:
+def _with_gravity(recording: Recording, source: FileSource, options: ReadOptions) -> Recording:
     rows = Rows(*recording.samples)
     factor = (-1 if options.sign == "ios" else 1) / STANDARD_GRAVITY
     reached = add_sensor(rows.time, rows.values, source, options, factor)

@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from actistream_replay.readers.formats.format import Candidate
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.tables.json_records import JsonTable
 
 _AXES = ("time", "seconds_elapsed", "x", "y", "z")
@@ -27,14 +27,14 @@ _COLUMNS = {
 }
 
 
-def is_sensor_log(table: Table) -> bool:
+def is_sensor_log(table: FileTable) -> bool:
     exported = table.named("sensor") and table.named("secondselapsed|appversion")
     pushed = table.named("sessionid") and table.named("messageid")
     return isinstance(table, JsonTable) and bool(exported or pushed)
 
 
 @contextmanager
-def as_folder(file: Candidate) -> Iterator[Source]:
+def as_folder(file: Candidate) -> Iterator[FileSource]:
     assert isinstance(file.table, JsonTable)
     with TemporaryDirectory(prefix="actistream-") as folder:
         with ExitStack() as stack, file.source.named_in_errors():
@@ -54,5 +54,5 @@ def as_folder(file: Candidate) -> Iterator[Source]:
                 if sensor in writers:
                     record.setdefault("version", "0")
                     writers[sensor].writerow([record.get(key, "") for key in _COLUMNS[sensor]])
-        source = Source.at(Path(folder), file.options)
+        source = FileSource.at(Path(folder), file.options)
         yield replace(source, label=file.source.label)

@@ -15,8 +15,8 @@ from actistream_replay.readers.companions import add_gyroscope
 from actistream_replay.readers.formats.format import Candidate, Format
 from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.joining import joined
-from actistream_replay.readers.source import TABLES, NotARecordingError, Source
-from actistream_replay.readers.tables import Table
+from actistream_replay.readers.source import TABLES, FileSource, NotARecordingError
+from actistream_replay.readers.tables import FileTable
 from actistream_replay.readers.time_units import is_unix
 from actistream_replay.recording import Recording
 
@@ -26,13 +26,15 @@ _FILLER = re.compile(rf"{_DATE}|(?<![a-z])(phone|sensor|raw|data|aware|part\W?\d
 _LOOKS = 5
 
 
-def _app_of(table: Table) -> str | None:
+def _app_of(table: FileTable) -> str | None:
     if table.named("doublevalues0"):
         return "aware"
     return "beiwe" if all(map(table.named, ("timestamp", "utctime", "x"))) else None
 
 
-def _files(folder: Source, sensor: str, person: str, said: bool = False) -> Iterator[Source]:
+def _files(
+    folder: FileSource, sensor: str, person: str, said: bool = False
+) -> Iterator[FileSource]:
     """A sensor's files in order of name. `said` is whether the path so far names the sensor."""
     for child in folder.children:
         name = child.stem.lower()
@@ -46,12 +48,12 @@ def _files(folder: Source, sensor: str, person: str, said: bool = False) -> Iter
             yield child
 
 
-def _person_folder(folder: Source) -> Source:
+def _person_folder(folder: FileSource) -> FileSource:
     is_sensor = re.fullmatch(_ACCELEROMETER, folder.name.lower())
     return folder.parent if is_sensor else folder
 
 
-def _accelerometer_files(folder: Source) -> Iterator[Source]:
+def _accelerometer_files(folder: FileSource) -> Iterator[FileSource]:
     said = any(re.fullmatch(_ACCELEROMETER, f.name.lower()) for f in (folder, folder.parent))
     return _files(folder, _ACCELEROMETER, _person_folder(folder).stem, said)
 
@@ -92,7 +94,7 @@ def _read(given: Candidate) -> Iterator[Recording]:
     folder, options = _person_folder(given.source), given.options
     gyroscope = list(_files(folder, _GYROSCOPE, folder.stem))
 
-    def read_part(source: Source, unit: str | None) -> Iterator[Recording]:
+    def read_part(source: FileSource, unit: str | None) -> Iterator[Recording]:
         known = Known(unit=unit, gyroscope_apart=bool(gyroscope), partial=True)
         return _read_file(Candidate(source, options), known)
 

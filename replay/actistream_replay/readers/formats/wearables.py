@@ -12,7 +12,7 @@ from actistream_replay.readers.dates import Dates, zone_named
 from actistream_replay.readers.formats.format import Candidate, Format, reader
 from actistream_replay.readers.general import Known, read_table
 from actistream_replay.readers.source import NotARecordingError
-from actistream_replay.readers.tables import Block, Table
+from actistream_replay.readers.tables import FileTable, RowBlock
 from actistream_replay.readers.time_units import is_unix
 from actistream_replay.recording import Recording
 
@@ -55,7 +55,7 @@ def _read_geneactiv(file: Candidate) -> Iterator[Recording]:
         yield replace(recording, person=(subject and subject[1].strip()) or recording.person)
 
 
-def _e4_start_and_rate(table: Table) -> tuple[float, float] | None:
+def _e4_start_and_rate(table: FileTable) -> tuple[float, float] | None:
     """Empatica's E4 writes the start above each axis, in UTC, and below that the rate."""
     if len(table.header) != 3 or any(table.header) or len(table.head) < 3:
         return None
@@ -85,16 +85,16 @@ def _read_empatica(given: Candidate) -> Iterator[Recording]:
     yield replace(recording, name=given.source.stem, person=given.source.stem)
 
 
-class _FromThirdRow(Table):
-    def __init__(self, table: Table) -> None:
+class _FromThirdRow(FileTable):
+    def __init__(self, table: FileTable) -> None:
         super().__init__(table.kind, "xyz", table.head[2:])
         self._table, self.decimals = table, table.decimals
         self.details, self.warnings = table.details, table.warnings
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         skip = 2
         for matrix, columns in self._table.blocks(numbers, texts):
-            yield Block(matrix[skip:], [cells[skip:] for cells in columns])
+            yield RowBlock(matrix[skip:], [cells[skip:] for cells in columns])
             skip = max(skip - len(matrix), 0)
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from actistream.errors import InputError
 from actistream_replay.readers.options import ReadOptions
-from actistream_replay.readers.source import NotARecordingError, Source
-from actistream_replay.readers.tables.table import Block, Table
+from actistream_replay.readers.source import FileSource, NotARecordingError
+from actistream_replay.readers.tables.table import FileTable, RowBlock
 from actistream_replay.readers.tables.text import Text
 
-__all__ = ["Block", "Table", "open_table"]
+__all__ = ["FileTable", "RowBlock", "open_table"]
 
 _JSON = re.compile(r'(?:\s*(?://|#|```).*\n)*\s*(?:\{\s*"|\[\s*[\[{\]])')
 _PACKED = (b"PK", b"\xd0\xcf\x11\xe0")
@@ -30,7 +30,7 @@ _BINARY = {
 }
 
 
-def open_table(source: Source, options: ReadOptions) -> Table:
+def open_table(source: FileSource, options: ReadOptions) -> FileTable:
     """Look at the start of a file. Each kind of table is imported only when it is met."""
     with source.named_in_errors():
         if source.is_folder:

@@ -13,7 +13,7 @@ from actistream_replay.readers.options import ReadOptions
 from actistream_replay.readers.source import NotARecordingError
 from actistream_replay.readers.tables.layout import find_decimals, find_layout
 from actistream_replay.readers.tables.splitting import COMMENT, SEPARATORS
-from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Row, Table
+from actistream_replay.readers.tables.table import HEAD_ROWS, FileTable, Row, RowBlock
 from actistream_replay.readers.tables.text import Text
 
 _WORDS = pa.dictionary(pa.int32(), pa.string())
@@ -21,7 +21,7 @@ _MAX_LINE = 1 << 22
 _TOO_LONG = "it has a line longer than the limit of 256 KB, so it is no table of samples"
 
 
-class DelimitedTable(Table):
+class DelimitedTable(FileTable):
     """A table of text, with a separator between its cells."""
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
@@ -47,7 +47,7 @@ class DelimitedTable(Table):
             "decimal": "comma" if "," in self.decimals or splitter.split_decimals else "point",
         }
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         for piece in map(self._layout.splitter.repair, self._pieces()):
             block = self._by_arrow(piece, numbers, texts)
             yield block or self.block_of(list(self._rows(piece)), numbers, texts)
@@ -92,7 +92,9 @@ class DelimitedTable(Table):
                 sound = len(cells) >= needed and not any(cells[width:])
                 yield (cells + [""] * width)[:width] if sound else [""] * width
 
-    def _by_arrow(self, piece: str, numbers: Sequence[int], texts: Sequence[int]) -> Block | None:
+    def _by_arrow(
+        self, piece: str, numbers: Sequence[int], texts: Sequence[int]
+    ) -> RowBlock | None:
         separator, decimals = self._layout.splitter.separator, {self.decimals[c] for c in numbers}
         width = max(len(self.header), piece.count(separator, 0, piece.find("\n")) + 1)
         surplus = range(len(self.header), width)
@@ -119,7 +121,7 @@ class DelimitedTable(Table):
         if swallowed or set(numbers) & set(texts) or piece.startswith("#") or "\n#" in piece:
             return None
         matrix = np.column_stack([_floats(table[str(column)].chunks) for column in numbers])
-        return Block(matrix, [_cells(table[str(column)].chunks) for column in texts])
+        return RowBlock(matrix, [_cells(table[str(column)].chunks) for column in texts])
 
 
 def _floats(arrays: Iterable[pa.DoubleArray]) -> Floats:

@@ -12,7 +12,7 @@ from actistream.errors import InputError
 from actistream_replay.readers.limits import LimitError
 from actistream_replay.readers.names import unit_named
 from actistream_replay.readers.tables.splitting import is_value
-from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Table
+from actistream_replay.readers.tables.table import HEAD_ROWS, FileTable, RowBlock
 from actistream_replay.readers.tables.text import Text
 
 _BLOCK_ROWS = 20_000
@@ -27,7 +27,7 @@ _TRAILING_COMMA = re.compile(r",\s*(?=[}\]])")
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 
 
-class JsonTable(Table):
+class JsonTable(FileTable):
     """Nested keys become columns such as `acceleration.x`."""
 
     def __init__(self, text: Text, max_value_mb: int) -> None:
@@ -42,7 +42,7 @@ class JsonTable(Table):
         super().__init__("json", head[0] if self._top else header, head[self._top :])
         self.warnings = text.doubts(text.head)
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         rows = map(self._row, islice(self.records(), self._top, None))
         while some := list(islice(rows, _BLOCK_ROWS)):
             yield self.block_of(some, numbers, texts)

@@ -11,17 +11,17 @@ from actistream.errors import InputError
 from actistream.records import Floats
 from actistream_replay.readers.names import TIME_UNITS
 from actistream_replay.readers.numbers import number_in
-from actistream_replay.readers.source import Source
-from actistream_replay.readers.tables.table import HEAD_ROWS, Block, Table
+from actistream_replay.readers.source import FileSource
+from actistream_replay.readers.tables.table import HEAD_ROWS, FileTable, RowBlock
 
 _BLOCK_ROWS = 65_536
 _ROW_BYTES = 32
 
 
-class ParquetTable(Table):
+class ParquetTable(FileTable):
     """A Parquet file, read a batch of rows at a time."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: FileSource) -> None:
         self._source = source
         with self._opened() as file:
             source.limits.check_unpacked(source.label, _ROW_BYTES * file.metadata.num_rows)
@@ -32,7 +32,7 @@ class ParquetTable(Table):
         header = [f"{f.name} (s)" if pa.types.is_duration(f.type) else f.name for f in first.schema]
         super().__init__("parquet", header, head)
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         with self._opened() as file:
             wanted, done = list({self._keys[column] for column in (*numbers, *texts)}), 0
             for batch in map(_flat, file.iter_batches(_BLOCK_ROWS, columns=wanted)):
@@ -41,7 +41,7 @@ class ParquetTable(Table):
                     matrix[:, place] = _floats(batch[self._keys[column]])
                 done += batch.num_rows
                 self._source.report(done / file.metadata.num_rows)
-                yield Block(matrix, [_texts(batch[self._keys[column]]) for column in texts])
+                yield RowBlock(matrix, [_texts(batch[self._keys[column]]) for column in texts])
 
     @contextmanager
     def _opened(self) -> Iterator[pyarrow.parquet.ParquetFile]:

@@ -16,7 +16,7 @@ HEAD_ROWS = 2000
 Row = Sequence[str]
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Some rows: a matrix of the columns read as numbers, and a list for each one read as text.
 
     A cell that is no number is NaN, and so is all of a damaged row.
@@ -26,7 +26,7 @@ class Block(NamedTuple):
     texts: list[list[str]]
 
 
-class Table(ABC):
+class FileTable(ABC):
     """`header` has a name for each column, empty if the file gives none."""
 
     def __init__(self, kind: str, header: Row, head: Sequence[Row]) -> None:
@@ -38,7 +38,7 @@ class Table(ABC):
         self._numbers: dict[int, Floats] = {}
 
     @abstractmethod
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         """All the rows of these columns, without empty rows and comments."""
 
     @property
@@ -95,24 +95,26 @@ class Table(ABC):
         for block in self.blocks([], range(len(self.header))):
             yield from zip(*block.texts, strict=True)
 
-    def block_of(self, rows: Sequence[Row], numbers: Sequence[int], texts: Sequence[int]) -> Block:
+    def block_of(
+        self, rows: Sequence[Row], numbers: Sequence[int], texts: Sequence[int]
+    ) -> RowBlock:
         matrix = np.empty((len(rows), len(numbers)))
         for place, column in enumerate(numbers):
             matrix[:, place] = numbers_in([row[column] for row in rows], self.decimals[column])
-        return Block(matrix, [[row[column] for row in rows] for column in texts])
+        return RowBlock(matrix, [[row[column] for row in rows] for column in texts])
 
 
-class Selection(Table):
+class SelectedRows(FileTable):
     """The rows of a table that have a certain text in one column."""
 
-    def __init__(self, table: Table, column: int, text: str) -> None:
+    def __init__(self, table: FileTable, column: int, text: str) -> None:
         super().__init__(table.kind, table.header, [r for r in table.head if r[column] == text])
         self.preamble, self.decimals = table.preamble, table.decimals
         self.details = table.details | {"rows": f"where {table.title(column)} is {text}"}
         self.warnings = table.warnings
         self._table, self._column, self._text = table, column, text
 
-    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[Block]:
+    def blocks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[RowBlock]:
         for matrix, (*others, chooser) in self._table.blocks(numbers, [*texts, self._column]):
             kept = [row for row, cell in enumerate(chooser) if cell.strip() == self._text]
-            yield Block(matrix[kept], [[cells[row] for row in kept] for cells in others])
+            yield RowBlock(matrix[kept], [[cells[row] for row in kept] for cells in others])

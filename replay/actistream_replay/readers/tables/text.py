@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from actistream.errors import InputError
-from actistream_replay.readers.source import NotARecordingError, Source
+from actistream_replay.readers.source import FileSource, NotARecordingError
 
 _HEAD_BYTES = 1 << 18
 _MARKS = {
@@ -37,7 +37,7 @@ codecs.register_error(_STRAY_BYTES, _as_western)
 class Text:
     """`head` is the start of the text, and `whole` says whether that is all of it."""
 
-    def __init__(self, source: Source, encoding: str | None) -> None:
+    def __init__(self, source: FileSource, encoding: str | None) -> None:
         data = source.head(_HEAD_BYTES)
         marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
         evident = marked or encoding or _evident_encoding(data)
