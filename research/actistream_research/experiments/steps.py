@@ -16,12 +16,13 @@ from actistream.evaluation.spans import Span, overlaps, tagged_spans
 from actistream.feed import inputs_of
 from actistream.framing import RATE_HZ
 from actistream.movement import METER, StepRules
-from actistream.records import End, Episode, Record, Samples, Signal
+from actistream.records import End, Episode, Record, Signal
 from actistream.stages import StageFactory
 from actistream.stages.movement import MovementStage
 from actistream.table import Table
 from actistream.timeline import Timeline
 from actistream_replay.readers import ReadOptions, open_recordings
+from actistream_research.experiments.placements import thinned
 
 GRID = [
     StepRules(*values)
@@ -63,9 +64,8 @@ def files_in(folders: Sequence[Path]) -> list[Path]:
 def read(path: Path, factory: StageFactory, rate_hz: float | None) -> Iterator[CountedRecording]:
     """With `rate_hz`, only some samples are kept, as a phone does when asked for a low rate."""
     for recording in open_recordings([path], ReadOptions()):
-        time, values = recording.samples
-        kept = np.unique(np.floor(time * rate_hz + 1e-6), return_index=True)[1] if rate_hz else ...
-        records: Sequence[Record] = list(inputs_of(Samples(time[kept], values[kept]), batch_s=60))
+        samples = thinned(recording.samples, rate_hz) if rate_hz else recording.samples
+        records: Sequence[Record] = list(inputs_of(samples, batch_s=60))
         for name in takewhile(lambda name: name != "movement", factory.stages):
             records = factory.stages[name]().process(records)
         tags = Timeline(tag for tag in recording.tags if tag.level == "activity")
@@ -74,7 +74,7 @@ def read(path: Path, factory: StageFactory, rate_hz: float | None) -> Iterator[C
                 path.parent.name,
                 path.name.rpartition("__")[0] or "any",
                 [record for record in records if isinstance(record, Signal | Episode | End)],
-                tagged_spans(tags, float(np.nanmax(time))),
+                tagged_spans(tags, float(np.nanmax(samples.time))),
                 _true_steps(path.with_name(path.name.partition(".csv")[0] + ".steps.json")),
             )
 

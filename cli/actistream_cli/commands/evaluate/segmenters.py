@@ -14,6 +14,7 @@ from actistream_cli.output.tables import print_figures
 from actistream_cli.reading import read_recordings
 from actistream_replay.readers import ReadOptions
 from actistream_replay.recording import Recording
+from actistream_research.experiments.placements import thinned
 from actistream_research.experiments.segmenter_cases import Case, cases_of, steady_bouts, turned
 from actistream_research.experiments.segmenter_peers import PEERS
 from actistream_research.experiments.segmenters import Figures, measure, method_named
@@ -63,6 +64,9 @@ def command(
         str | None,
         typer.Option(help="Use only the middle of each bout of these activities: walking,sitting."),
     ] = None,
+    thin_to_hz: Annotated[
+        float | None, typer.Option(min=1, help="Keep this many samples a second, unfiltered.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score segmenters, ours and other libraries', against the tags of recordings."""
@@ -71,6 +75,8 @@ def command(
     cases = read_cases(paths, reading)
     if steady is not None:
         cases = list(steady_bouts(cases, [name.strip() for name in steady.split(",")]))
+    if thin_to_hz:
+        cases = [Case(thinned(case.samples, thin_to_hz), case.tags) for case in cases]
     if turn:
         cases = list(turned(cases))
     results = {
