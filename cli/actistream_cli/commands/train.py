@@ -33,7 +33,7 @@ def command(
         vocabulary = training.vocabulary(recordings)
         sessions = sessions_of(recordings, vocabulary)
         for recording, session in zip(recordings, sessions, strict=True):
-            unused = [] if session.takes else ["it has no signal with a tag to learn from"]
+            unused = [] if session.bouts else ["it has no signal with a tag to learn from"]
             for text in (*recording.warnings, *unused):
                 warn(f"{recording.name}: {text}")
         model, held_out = train(

@@ -2,9 +2,9 @@
 
 from actistream.features.biaxial import BIAXIAL
 from actistream.features.classic import CLASSIC
-from actistream.features.motion import MOTION
+from actistream.features.motion import MOTION, STRIDE
 from actistream.features.sammple import SAMMPLE
 
-FEATURE_SETS = {features.name: features for features in (MOTION, CLASSIC, BIAXIAL, SAMMPLE)}
+FEATURE_SETS = {features.name: features for features in (MOTION, STRIDE, CLASSIC, BIAXIAL, SAMMPLE)}
 
 __all__ = ["FEATURE_SETS"]

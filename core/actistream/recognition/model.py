@@ -82,7 +82,7 @@ class Model:
                 "feature_names": self.framing.features.names,
                 "window_s": float(self.framing.window_s),
                 "hop_s": float(self.framing.hop_s),
-                "network": self.network._asdict(),
+                "network": {key: a for key, a in self.network._asdict().items() if a.size},
                 "gaits": self.gaits,
                 "gait_means": self.gait_means,
                 **{key: value for key, value in optional.items() if value != _OPTIONAL[key]},

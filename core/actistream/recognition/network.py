@@ -26,7 +26,8 @@ class Network(NamedTuple):
     `first` reads the standardised features. From its result, `gates` says how far each memory cell
     moves and where to. `second` reads both, and `output` gives the logits. `projection` maps the
     features to the embedding, a space in which the frames of one activity of one wearer lie close
-    together, whether or not the model has a name for it.
+    together, whether or not the model has a name for it. `clusters`, if there are any, maps the
+    features and their squares to the distance from each cluster of the training data.
     """
 
     centre: Floats32
@@ -36,6 +37,7 @@ class Network(NamedTuple):
     second: Floats32
     output: Floats32
     projection: Floats32
+    clusters: Floats32 = np.empty((0, 0), np.float32)
 
     @property
     def embedding_width(self) -> int:
@@ -46,7 +48,7 @@ class Network(NamedTuple):
 
     def workspace(self) -> Floats32:
         """Scratch space for `read_frame`. One serves any number of devices."""
-        seen = len(self.centre) + len(self.second) - 1
+        seen = 3 * len(self.centre) + len(self.second) - 1
         return np.empty(seen + sum(layer.shape[1] for layer in self[3:]), np.float32)
 
     def read(self, features: Floats32, memory: Floats32) -> tuple[Floats, Bytes]:
@@ -62,8 +64,8 @@ class Network(NamedTuple):
 
     def fits(self, inputs: int, outputs: int) -> bool:
         """Whether the arrays fit each other, as the kernels check no bounds."""
-        first, gates, second, _, embedded = (array.shape[-1] for array in self[2:])
-        return all(array.size for array in self) and [array.shape for array in self] == [
+        first, gates, second, _, embedded, clusters = (array.shape[-1] for array in self[2:])
+        return all(array.size for array in self[:-1]) and [array.shape for array in self] == [
             (inputs,),
             (inputs,),
             (inputs + 1, first),
@@ -71,6 +73,7 @@ class Network(NamedTuple):
             (first + gates // 2 + 1, second),
             (second + 1, outputs),
             (inputs + 1, embedded),
+            (2 * inputs + 1 if clusters else 0, clusters),
         ]
 
 
@@ -124,8 +127,8 @@ def read_frame(
 ) -> float:
     """Read one frame: update `memory`, and fill `probabilities` and `embedding`.
 
-    Returns the frame's novelty, the mean square of its standardised features. That is about 1 for
-    a usual frame; `Model.novelty_limit` says how much is too much.
+    Returns the frame's novelty, its mean squared distance from the nearest cluster, in that
+    cluster's spreads. It is about 1 for a usual frame, and 0 if the network has no clusters.
     """
     width = len(features)
     edge = width + network.first.shape[1]
@@ -133,8 +136,11 @@ def read_frame(
     seen, rest = _take(workspace, edge + len(memory))
     gated, rest = _take(rest, network.gates.shape[1])
     hidden, rest = _take(rest, network.second.shape[1])
-    logits, place = _take(rest, len(probabilities))
-    novelty = _standardise(features, network.centre, network.scale, seen)
+    logits, rest = _take(rest, len(probabilities))
+    place, rest = _take(rest, network.projection.shape[1])
+    for i in range(width):
+        value = (features[i] - network.centre[i]) * network.scale[i]
+        seen[i] = min(max(value, -CLIP), CLIP) if value == value else 0
     _layer(seen[:width], network.first, seen[width:edge], 0.0)
     _layer(seen[width:edge], network.gates, gated, -np.inf)
     _remember(gated, memory, seen[edge:])
@@ -144,7 +150,7 @@ def read_frame(
     _layer(seen[:width], network.projection, place, -127.0)
     for j in range(len(place)):
         embedding[j] = np.floor(min(place[j], 127.0) + 0.5)
-    return novelty
+    return _novelty(seen[:width], network.clusters, rest)
 
 
 @njit(cache=True, inline="always")
@@ -153,14 +159,17 @@ def _take(space: Floats32, count: int) -> tuple[Floats32, Floats32]:
 
 
 @njit(cache=True, error_model="numpy")
-def _standardise(features: Floats32, centre: Floats32, scale: Floats32, out: Floats32) -> float:
-    """Fill the start of `out`, and return the mean square of that."""
-    total = 0.0
-    for i in range(len(features)):
-        value = (features[i] - centre[i]) * scale[i]
-        out[i] = min(max(value, -CLIP), CLIP) if value == value else 0
-        total += out[i] * out[i]
-    return total / len(features)
+def _novelty(seen: Floats32, clusters: Floats32, space: Floats32) -> float:
+    if not clusters.size:
+        return 0.0
+    powers, distances = _take(space, 2 * len(seen))
+    for i in range(len(seen)):
+        powers[i], powers[len(seen) + i] = seen[i], seen[i] * seen[i]
+    _layer(powers, clusters, distances, 0.0)
+    nearest = np.inf
+    for distance in distances:
+        nearest = min(nearest, distance)
+    return nearest
 
 
 @njit(cache=True)

@@ -8,6 +8,7 @@ from scipy.signal import resample_poly
 from scipy.spatial.transform import Rotation
 
 from actistream import Settings, analyze
+from actistream.recognition.model import STARTER_MODELS
 from actistream.records import Samples
 from actistream_replay.readers import open_recordings
 from actistream_replay.simulator import simulate
@@ -75,7 +76,7 @@ def test_a_signal_without_gravity_is_segmented_with_one_warning():
     assert [episode.end for episode in found.episodes] == pytest.approx([30, 60, 90], abs=2)
 
 
-@pytest.mark.parametrize("model", ["anywhere", "waist"])
+@pytest.mark.parametrize("model", STARTER_MODELS)
 @pytest.mark.parametrize("size", [0, 1e-20, 1, 900])
 def test_flat_or_wild_signal_gets_a_sound_confidence(model, size):
     values = np.random.default_rng(0).uniform(-size, size, (3000, 3))

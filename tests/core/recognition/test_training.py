@@ -16,6 +16,7 @@ from actistream.recognition.training.sequences import SequenceSampler
 from actistream.records import Tag
 from actistream_replay.readers import open_recordings
 from actistream_replay.simulator import simulate
+from actistream_research.experiments.placements import thinned
 from support.commands import invoke
 from support.recordings import write_csv
 from support.wearers import wearer
@@ -102,7 +103,7 @@ def test_a_split_in_time_keeps_asked_windows_clear_of_what_is_learned():
     session = session_of(wearer(0, 60), list(WORDS))
     taught, (asked,) = _split_in_time(session, window=100)
     assert np.bincount(asked.labels + 1)[1:] == pytest.approx([250] * 3, abs=1)
-    assert [len(take.labels) for take in taught.takes] == pytest.approx([700, 650, 650], abs=2)
+    assert [len(bout.labels) for bout in taught.bouts] == pytest.approx([700, 650, 650], abs=2)
 
 
 def test_activities_can_be_chosen_and_merged(people, output):
@@ -170,12 +171,12 @@ def test_evaluate_prints_a_table_for_a_given_model(tmp_path):
     assert all(word in text for word in ("frozen", "adapting", "ECE"))
 
 
-def test_a_story_changes_posture_only_through_a_transition(data):
+def test_a_sequence_changes_posture_only_through_a_transition(data):
     (recording,) = open_recordings([data / "hapt/acc_exp01_user01.txt"])
     vocabulary = Vocabulary.of(tag.activity for tag in recording.tags)
     names = [*vocabulary.meanings, "untagged"]
-    teller = SequenceSampler(session_of(recording, names[:-1]).takes, vocabulary, 3.8, turn=False)
-    labels = teller.tell(200_000, np.random.default_rng(0)).labels
+    sampler = SequenceSampler(session_of(recording, names[:-1]).bouts, vocabulary, 3.8, turn=False)
+    labels = sampler.sample(200_000, np.random.default_rng(0)).labels
     pairs = {(names[a], names[b]) for a, b in pairwise(labels) if a != b}
     assert {("walking", "standing"), ("standing", "walking_upstairs")} <= pairs
     assert {after for before, after in pairs if before == "sitting"} == {
@@ -193,8 +194,10 @@ def test_the_gradients_are_those_of_the_live_network():
 
     def loss(layers):
         network = Network(np.zeros(5, "f4"), np.ones(5, "f4"), *layers, np.zeros((6, 1), "f4"))
-        stories = [network.read(story, network.blank_memory())[0] for story in np.split(inputs, 2)]
-        return -(wanted * np.log(np.vstack(stories))).sum()
+        sequences = [
+            network.read(story, network.blank_memory())[0] for story in np.split(inputs, 2)
+        ]
+        return -(wanted * np.log(np.vstack(sequences))).sum()
 
     for name, slope in slopes._asdict().items():
         step, layer = slope * np.float32(0.003 / np.linalg.norm(slope)), getattr(layers, name)
@@ -202,3 +205,16 @@ def test_the_gradients_are_those_of_the_live_network():
             layers._replace(**{name: layer - step})
         )
         assert rise == pytest.approx(2 * (step * slope).sum(), rel=0.02), name
+
+
+def test_an_everyday_model_is_scored_on_a_folder_and_holds_at_ten_hz(tmp_path, output):
+    for number, name in enumerate(("ann", "bo", "cy")):
+        (folder := tmp_path / "people" / name).mkdir(parents=True)
+        for activity in WORDS:
+            write_csv(wearer(number, 30, [(activity, 30)]), folder / f"pocket__{activity}.csv")
+    score = trained(output, tmp_path / "people", "--everyday", "--features=stride")["held_out"]
+    assert score["people"] in (["ann"], ["bo"], ["cy"])
+    assert load_model(str(output)).min_rate_hz == 10
+    stranger = simulate(5, 120, [(activity, 20) for activity in WORDS])
+    slow = replace(stranger, samples=thinned(stranger.samples, 10))
+    assert accuracy_on(slow, output, tmp_path) > 0.9

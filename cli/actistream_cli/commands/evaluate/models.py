@@ -94,7 +94,7 @@ def _trained(
 ) -> Iterator[Fold]:
     recipe, vocabulary = training.recipe(), training.vocabulary(recordings)
     sessions = sessions_of(recordings, vocabulary)
-    people = sorted({session.person for session in sessions if session.takes})
+    people = sorted({session.person for session in sessions if session.bouts})
     if len(people) < 2:
         raise InputError("a split by person needs tagged recordings of at least two people")
     for fold in range(min(folds, len(people))):

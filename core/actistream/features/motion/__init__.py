@@ -2,12 +2,14 @@
 
 The signal is smoothed to about 7 Hz, so that a 20 Hz and a 500 Hz phone look alike, and split into
 four channels that turning the phone does not change: its magnitude, its part along gravity, and
-its parts along and across the main horizontal direction of movement.
+its parts along and across the main horizontal direction of movement. `STRIDE` has all of
+`MOTION`, and then the harmonics of the stride.
 """
 
 import numpy as np
 
 from actistream.features.motion.channels import centre, kernel, smooth, split
+from actistream.features.motion.harmonics import HARMONIC_NAMES, harmonics
 from actistream.features.motion.measures import (
     BANDS_HZ,
     LAGS,
@@ -43,12 +45,13 @@ _ORIENTED = (
     *(f"part_{part}_{axis}" for axis in "xyz" for part in range(PARTS)),
 )
 _WIDTH = len(ORIENTATION_FREE) + len(_ORIENTED)
+_HARMONIC_WIDTH = len(HARMONIC_NAMES)
 
 
 @kernel
-def _compute(signal: Floats32, starts: Ints, length: int) -> Floats32:
+def _compute(signal: Floats32, starts: Ints, length: int, width: int) -> Floats32:
     count = max(length // 2, PARTS)
-    rows = np.empty((len(starts), _WIDTH), np.float32)
+    rows = np.empty((len(starts), width), np.float32)
     work = np.empty((11, count), np.float32)
     axes, channels, spare, jerk, jerk_power = work[:3], work[3:7], work[7:9], work[9], work[10]
     correlations = np.empty((len(_CHANNELS), LAGS), np.float32)
@@ -70,7 +73,20 @@ def _compute(signal: Floats32, starts: Ints, length: int) -> Floats32:
             autocorrelate(channel, correlations[index])
         out = course(channels, jerk_power, step_shapes(channels, spare, rhythm(correlations, out)))
         orientation(axes, gravity, channels[1], out)
+        if width > _WIDTH:
+            harmonics(channels, correlations, rows[row, _WIDTH:])
     return rows
 
 
-MOTION = FeatureSet("motion", ORIENTATION_FREE + _ORIENTED, _compute)
+@kernel
+def _motion(signal: Floats32, starts: Ints, length: int) -> Floats32:
+    return _compute(signal, starts, length, np.int64(_WIDTH))
+
+
+@kernel
+def _stride(signal: Floats32, starts: Ints, length: int) -> Floats32:
+    return _compute(signal, starts, length, np.int64(_WIDTH + _HARMONIC_WIDTH))
+
+
+MOTION = FeatureSet("motion", ORIENTATION_FREE + _ORIENTED, _motion)
+STRIDE = FeatureSet("stride", MOTION.names + HARMONIC_NAMES, _stride)

@@ -1,5 +1,7 @@
 """Plausible variants of a recording: another gait, another pocket, another phone."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
@@ -10,31 +12,45 @@ from actistream.recognition.training.sessions import Bout
 from actistream.records import Floats, Floats32
 
 SPARE = 1.4
-"""A take this many times as long as its variant is enough at any tempo."""
+"""A bout this many times as long as its variant is enough at any tempo."""
 
 # How far variants stray, each as a standard deviation.
-_TEMPO = 0.1  # This and the next are logarithms of factors.
-_VIGOUR = 0.2
-_WANDER = 0.5  # Their change within a story, as a share of that between stories.
+_WANDER = 0.5  # Of tempo and vigour within a sequence, as a share of that between sequences.
+_STRETCH = 0.1
 _TILT_DEGREES = 5.0
 _SWING = 0.12  # A loose phone turns with each step,
 _RATTLE = 0.2  # and rings after each jolt.
 
 
-def vary(take: Bout, length: int, rng: np.random.Generator) -> Bout:
-    """A variant of the take's start, `length` samples long."""
-    pace = np.clip(_factor(_TEMPO, length, rng), 1 / SPARE, SPARE)
-    positions = pace.cumsum().clip(max=len(take.labels) - 1)
-    signal = sample_at(take.signal, positions)
+class Variety(NamedTuple):
+    """How far variants stray.
+
+    Args:
+        tempo: The standard deviation of the logarithm of a factor on the speed.
+        vigour: The same, of a factor on the size of the movement.
+        inertia: The size also grows with the speed to this power.
+    """
+
+    tempo: float
+    vigour: float
+    inertia: float
+
+
+def vary(bout: Bout, length: int, variety: Variety, rng: np.random.Generator) -> Bout:
+    """A variant of the bout's start, `length` samples long."""
+    pace = np.clip(_factor(variety.tempo, length, rng), 1 / SPARE, SPARE)
+    positions = pace.cumsum().clip(max=len(bout.labels) - 1)
+    signal = sample_at(bout.signal, positions)
     pose = uniform_filter1d(signal, round(1.2 * RATE_HZ), axis=0, mode="nearest")
-    stretch = np.eye(3) + rng.normal(0, _VIGOUR / 2, (3, 3))
-    movement = (signal - pose) @ stretch * _factor(_VIGOUR, length, rng)[:, None]
+    stretch = np.eye(3) + rng.normal(0, _STRETCH, (3, 3))
+    vigour = _factor(variety.vigour, length, rng) * pace**variety.inertia
+    movement = (signal - pose) @ stretch * vigour[:, None]
     signal = pose + movement + _ringing(movement, rng.uniform(3, 12), rng) * _RATTLE
     signal += np.cross(_ringing(movement, rng.uniform(0.6, 1.8), rng) * _SWING, signal)
     tilt = Rotation.from_rotvec(rng.normal(0, _TILT_DEGREES, 3), degrees=True)
     signal = _other_sensor(signal @ tilt.as_matrix(), rng)
     return Bout(
-        np.ascontiguousarray(signal, np.float32), take.labels[positions.round().astype(int)]
+        np.ascontiguousarray(signal, np.float32), bout.labels[positions.round().astype(int)]
     )
 
 

@@ -1,7 +1,7 @@
 """The space in which wearers' learners work, by Fisher's linear discriminant analysis.
 
-Each activity of each story counts as a class. So the directions kept are those in which people and
-activities differ, and one bout stays the same, which serves for activities that no one has named.
+Each activity of each sequence counts as a class. So the directions kept are those in which people
+and activities differ, and one bout stays the same, which serves for activities no one has named.
 """
 
 import numpy as np
@@ -16,13 +16,17 @@ _SHRINKAGE = 0.3
 
 
 def fit_projection(inputs: Floats32, labels: Ints, used: NDArray[np.bool_]) -> Floats32:
-    """A matrix and bias from the `used` standardised features of `inputs[story, frame]`."""
+    """A matrix and bias from the `used` standardised features of `inputs[sequence, frame]`."""
     count = int(used.sum())
     means, within, frames = [], np.zeros((count, count)), 0
-    for rows, story in zip(inputs, labels, strict=True):
-        steady = (story >= 0) & (story == np.roll(story, 1)) & (story == np.roll(story, -1))
-        for label in np.unique(story[steady]):
-            bout = rows[steady & (story == label)][:, used]
+    for rows, sequence in zip(inputs, labels, strict=True):
+        steady = (
+            (sequence >= 0)
+            & (sequence == np.roll(sequence, 1))
+            & (sequence == np.roll(sequence, -1))
+        )
+        for label in np.unique(sequence[steady]):
+            bout = rows[steady & (sequence == label)][:, used]
             means.append(bout.mean(axis=0))
             within += (bout - means[-1]).T @ (bout - means[-1])
             frames += len(bout)

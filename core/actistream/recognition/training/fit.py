@@ -1,4 +1,4 @@
-"""Fits the network's layers to stories: back-propagation through time, with AdamW."""
+"""Fits the network's layers to sequences: back-propagation through time, with AdamW."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from scipy.special import softmax
 from actistream.records import Floats32, Ints
 
 FIRST, MEMORY, SECOND = 128, 32, 64
-_STORIES_PER_STEP = 10
+_SEQUENCES_PER_STEP = 10
 _RATE = 4e-3
 _DECAY = 0.05
 _SMOOTHING = 0.02
@@ -51,9 +51,9 @@ def fit_layers(
     rng: np.random.Generator,
     on_step: Callable[[int], None],
 ) -> Layers:
-    """`inputs[story, frame]` are standardised features. A target of -1 is not asked for."""
+    """`inputs[sequence, frame]` are standardised features. A target of -1 is not asked for."""
     _, frames, width = inputs.shape
-    rows = frames * _STORIES_PER_STEP
+    rows = frames * _SEQUENCES_PER_STEP
     layers = _initial_layers(width, activities, rng)
     moments = [(np.zeros_like(layer), np.zeros_like(layer)) for layer in layers]
     counts = np.bincount(targets[targets >= 0], minlength=activities).clip(1)
@@ -64,12 +64,12 @@ def fit_layers(
     kept = (rng.random((_POOL_ROWS, FIRST + SECOND)) > noise.dropout).astype(np.float32)
     kept /= 1 - noise.dropout
     for step in range(1, steps + 1):
-        stories = rng.integers(len(inputs), size=_STORIES_PER_STEP)
+        sequences = rng.integers(len(inputs), size=_SEQUENCES_PER_STEP)
         pool = slice(start := rng.integers(_POOL_ROWS - rows), start + rows)
-        wearers = noise.wearer * normal[rng.integers(_POOL_ROWS, size=_STORIES_PER_STEP)]
-        batch = (inputs[stories] + wearers[:, None]).reshape(rows, width)
+        wearers = noise.wearer * normal[rng.integers(_POOL_ROWS, size=_SEQUENCES_PER_STEP)]
+        batch = (inputs[sequences] + wearers[:, None]).reshape(rows, width)
         batch += noise.frame * normal[pool]
-        asked = targets[stories].ravel()
+        asked = targets[sequences].ravel()
         slopes = gradients(layers, batch, wanted[asked], weights[asked], kept[pool], frames)
         rate = _RATE * min(step / 50, 0.5 + 0.5 * math.cos(math.pi * step / steps))
         for layer, slope, (mean, square) in zip(layers, slopes, moments, strict=True):
@@ -92,7 +92,7 @@ def gradients(
     kept: Floats32,
     frames: int,
 ) -> Layers:
-    """Of the weighted cross-entropy, for stories of `frames` rows laid end to end."""
+    """Of the weighted cross-entropy, for sequences of `frames` rows laid end to end."""
     first = np.maximum(apply(layers.first, inputs), 0) * kept[:, :FIRST]
     gated = apply(layers.gates, first)
     share, target = 0.5 + 0.5 * np.tanh(0.5 * gated[:, :MEMORY]), np.tanh(gated[:, MEMORY:])
@@ -103,7 +103,7 @@ def gradients(
     at_output = (softmax(apply(layers.output, second), axis=1) - wanted) * weights[:, None]
     at_second = at_output @ layers.output[:-1].T * kept[:, FIRST:] * (second > 0)
     at_both = at_second @ layers.second[:-1].T
-    at_gates = _blame(share, target, memory, at_both[:, FIRST:].copy(), frames)
+    at_gates = _back_through_time(share, target, memory, at_both[:, FIRST:].copy(), frames)
     at_first = (at_both[:, :FIRST] + at_gates @ layers.gates[:-1].T) * kept[:, :FIRST] * (first > 0)
     pairs = (inputs, at_first), (first, at_gates), (both, at_second), (second, at_output)
     return Layers(*(np.vstack([seen.T @ error, error.sum(axis=0)]) for seen, error in pairs))
@@ -132,7 +132,7 @@ def _remember(share: Floats32, target: Floats32, frames: int) -> Floats32:
 
 
 @njit(cache=True)
-def _blame(
+def _back_through_time(
     share: Floats32, target: Floats32, memory: Floats32, error: Floats32, frames: int
 ) -> Floats32:
     """Carry the memory's error back in time, to the gates before their squashing."""

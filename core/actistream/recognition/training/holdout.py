@@ -55,11 +55,11 @@ def train(
     people = _people_to_hold(sessions, vocabulary, np.random.default_rng(recipe.seed))
     if people:
         taught = [session for session in sessions if session.person not in people]
-        asked = [take for s in sessions if s.person in people for take in s.takes]
+        asked = [bout for s in sessions if s.person in people for bout in s.bouts]
     else:
         splits = [_split_in_time(session, recipe.framing.length) for session in sessions]
         taught = [session for session, _ in splits]
-        asked = [take for _, takes in splits for take in takes]
+        asked = [bout for _, bouts in splits for bout in bouts]
     held_out = None
     if _seconds(taught, vocabulary).any():
         trial = fit_model(taught, vocabulary, recipe, lambda share: on_progress(share / 2))
@@ -71,8 +71,8 @@ def train(
 def _seconds(sessions: Sequence[Session], vocabulary: Vocabulary) -> Floats:
     """The tagged time of each activity."""
     seconds = np.zeros(len(vocabulary.activities) + 1)
-    for take in (take for session in sessions for take in session.takes):
-        seconds += np.bincount(vocabulary.activity_of[take.labels] + 1, minlength=len(seconds))
+    for bout in (bout for session in sessions for bout in session.bouts):
+        seconds += np.bincount(vocabulary.activity_of[bout.labels] + 1, minlength=len(seconds))
     return seconds[1:] / RATE_HZ
 
 
@@ -105,26 +105,26 @@ def _people_to_hold(
 
 def _split_in_time(session: Session, window: int) -> tuple[Session, list[Bout]]:
     """What to learn from and what to ask. No window that is asked overlaps what was learned."""
-    samples = np.bincount(np.concatenate([[0], *(take.labels + 1 for take in session.takes)]))
+    samples = np.bincount(np.concatenate([[0], *(bout.labels + 1 for bout in session.bouts)]))
     to_teach = samples * (1 - _HELD_SHARE)
     taught, asked = [], []
-    for take in session.takes:
-        held = np.zeros(len(take.labels), bool)
-        for label in set(np.unique(take.labels)) - {UNTAGGED}:
-            here = take.labels == label
+    for bout in session.bouts:
+        held = np.zeros(len(bout.labels), bool)
+        for label in set(np.unique(bout.labels)) - {UNTAGGED}:
+            here = bout.labels == label
             held |= here & (here.cumsum() > to_teach[label + 1])
             to_teach[label + 1] -= here.sum()
         near = maximum_filter1d(held, window)
-        taught += [take.part(a, b) for a, b in runs(near) if not near[a] and b - a >= RATE_HZ]
-        asked.append(Bout(take.signal, np.where(held, take.labels, UNTAGGED)))
-    return session._replace(takes=taught), asked
+        taught += [bout.part(a, b) for a, b in runs(near) if not near[a] and b - a >= RATE_HZ]
+        asked.append(Bout(bout.signal, np.where(held, bout.labels, UNTAGGED)))
+    return session._replace(bouts=taught), asked
 
 
 def _score(
-    model: Model, takes: Sequence[Bout], vocabulary: Vocabulary, people: tuple[str, ...]
+    model: Model, bouts: Sequence[Bout], vocabulary: Vocabulary, people: tuple[str, ...]
 ) -> HeldOut | None:
     network, size = model.network, len(model.activities)
-    frames = [take.frames(model.framing) for take in takes]
+    frames = [bout.frames(model.framing) for bout in bouts]
     truth = vocabulary.activity_of[np.concatenate([labels for _, labels in frames])]
     chances = np.concatenate([network.read(rows, network.blank_memory())[0] for rows, _ in frames])
     chances, truth = chances[truth >= 0], truth[truth >= 0]

@@ -46,13 +46,13 @@ class Bout(NamedTuple):
 
 
 class Session(NamedTuple):
-    """The takes of one recording, in which the phone is taken to be worn in one way.
+    """The bouts of one recording, in which the phone is taken to be worn in one way.
 
     `placement` says where, such as "wrist", if that is known.
     """
 
     person: str
-    takes: list[Bout]
+    bouts: list[Bout]
     placement: str = ""
 
 
@@ -60,7 +60,7 @@ def session_of(recording: TaggedRecording, names: Sequence[str], placement: str 
     """The signal tagged with any of `names`, and a little of what came before and after."""
     timeline = Timeline(tag for tag in recording.tags if tag.level == "activity")
     tags = [tag for tag in timeline.intervals() if tag.activity in names]
-    takes = []
+    bouts = []
     for time, values in resample(recording.samples):
         labels = np.full(len(time), UNTAGGED)
         for tag in tags:
@@ -68,9 +68,9 @@ def session_of(recording: TaggedRecording, names: Sequence[str], placement: str 
             labels[first:last] = names.index(tag.activity)
         stretch = Bout(values[:, :3].astype(np.float32), labels)
         near = maximum_filter1d(labels, 2 * _CONTEXT_S * RATE_HZ) != UNTAGGED
-        takes += [stretch.part(*run) for run in runs(near) if near[run[0]]]
-    takes = [take for take in takes if len(take.labels) >= _SHORTEST_S * RATE_HZ]
-    return Session(recording.person, takes, placement)
+        bouts += [stretch.part(*run) for run in runs(near) if near[run[0]]]
+    bouts = [bout for bout in bouts if len(bout.labels) >= _SHORTEST_S * RATE_HZ]
+    return Session(recording.person, bouts, placement)
 
 
 def runs(values: NDArray[np.integer | np.bool_]) -> Iterable[tuple[int, int]]:

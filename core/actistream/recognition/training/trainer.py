@@ -1,4 +1,4 @@
-"""From sessions to a model: tell stories, describe their frames, and fit the network to them."""
+"""From sessions to a model: sample sequences, describe their frames, and fit the network."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from actistream.errors import InputError
 from actistream.evaluation.labels import BROADER
-from actistream.features.motion import MOTION, ORIENTATION_FREE, POSE_AT_REST
+from actistream.features.motion import MOTION, ORIENTATION_FREE, POSE_AT_REST, STRIDE
+from actistream.features.motion.harmonics import HARMONIC_NAMES
 from actistream.framing import RATE_HZ, Framing
 from actistream.recognition.model import Model
 from actistream.recognition.network import CLIP, Network
-from actistream.recognition.training.augmentation import SPARE, vary
+from actistream.recognition.training.augmentation import SPARE, Variety, vary
 from actistream.recognition.training.embedding import fit_projection
 from actistream.recognition.training.everyday import MIN_RATE_HZ, EverydaySampler
 from actistream.recognition.training.fit import Noise, fit_layers
+from actistream.recognition.training.novelty import fit_clusters
 from actistream.recognition.training.sequences import SequenceSampler
 from actistream.recognition.training.sessions import UNTAGGED, Bout, Session
 from actistream.recognition.training.vocabulary import Vocabulary
@@ -25,18 +27,18 @@ from actistream.records import Floats, Floats32, Ints
 DEFAULT_FRAMING = Framing(3.8, 1.0, MOTION)
 
 _GAITS = ("walking", "jogging", "stairs")
+_VARIETY = Variety(tempo=0.1, vigour=0.2, inertia=0.0)
 _NOISE = Noise(dropout=0.25, frame=0.3, wearer=0.6)
 _EVERYDAY_NOISE = Noise(dropout=0.15, frame=0.15, wearer=0.2)  # Physics brings the variety.
 _EVERYDAY_TEMPERATURE = 1.25
 """Softens the probabilities, which were too sure on data sets that training had not seen."""
-_NOVELTY_MARGIN = 1.2
 _CROWD = 5
-_STORY_FRAMES = 64
-_STORY_S = 240
+_SEQUENCE_FRAMES = 64
+_SEQUENCE_S = 240
 _STEPS = (400, 5000)
 _TAGGED_S_PER_STEP = 3
-_STORIES_PER_STEP = 1.2
-_TELLING_SHARE = 0.5  # Of the time that training takes.
+_SEQUENCES_PER_STEP = 1.2
+_SAMPLING_SHARE = 0.5  # Of the time that training takes.
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done."""
@@ -65,8 +67,8 @@ class Recipe:
     def __post_init__(self) -> None:
         if self.everyday and not self.any_orientation:
             raise InputError("an everyday model must be one for any orientation")
-        if self.any_orientation and self.framing.features is not MOTION:
-            raise InputError(f"a model for any orientation needs the {MOTION.name} features")
+        if self.any_orientation and self.framing.features not in (MOTION, STRIDE):
+            raise InputError("a model for any orientation needs the motion or stride features")
 
 
 def fit_model(
@@ -78,15 +80,15 @@ def fit_model(
     if unknown := [name for name in recipe.odds if name not in vocabulary.activities]:
         raise InputError(f"odds are given for {unknown[0]!r}, which is not among the activities")
     rng = np.random.default_rng(recipe.seed)
-    tagged_s = sum(_tagged_s(session.takes) for session in sessions)
+    tagged_s = sum(_tagged_s(session.bouts) for session in sessions)
     steps = max(round(np.clip(tagged_s / _TAGGED_S_PER_STEP, *_STEPS) * recipe.effort), 10)
-    inputs, labels = _told(sessions, vocabulary, recipe, steps, rng, on_progress)
+    inputs, labels = _examples(sessions, vocabulary, recipe, steps, rng, on_progress)
     centre = inputs.mean(axis=(0, 1), dtype=np.float64).astype(np.float32)
     inputs -= centre
     scale = 1 / np.maximum(inputs[::4].std(axis=(0, 1), dtype=np.float64), 1e-4).astype(np.float32)
     np.clip(np.multiply(inputs, scale, out=inputs), -CLIP, CLIP, out=inputs)
 
-    read = _columns(recipe, ORIENTATION_FREE)
+    read = _columns(recipe, ORIENTATION_FREE + HARMONIC_NAMES)
     layers = fit_layers(
         inputs.compress(read, axis=2),
         vocabulary.activity_of[labels],
@@ -94,7 +96,7 @@ def fit_model(
         steps,
         _EVERYDAY_NOISE if recipe.everyday else _NOISE,
         rng,
-        lambda step: on_progress(_TELLING_SHARE + (1 - _TELLING_SHARE) * step / steps),
+        lambda step: on_progress(_SAMPLING_SHARE + (1 - _SAMPLING_SHARE) * step / steps),
     )
     layers.output[:] /= _EVERYDAY_TEMPERATURE if recipe.everyday else 1
     layers.output[-1] += np.log([recipe.odds.get(name, 1) for name in vocabulary.activities])
@@ -108,9 +110,10 @@ def fit_model(
     model = replace(model, odds=recipe.odds)
     if not recipe.everyday:
         return model
-    novelty = np.einsum("ijk,ijk->ij", inputs, inputs) / len(centre)
-    limit = _NOVELTY_MARGIN * float(np.quantile(novelty, 0.999))
-    return replace(model, min_rate_hz=MIN_RATE_HZ, novelty_limit=limit)
+    some = inputs[:, ::16].reshape(-1, len(centre))
+    clusters, limit = fit_clusters(some, np.random.default_rng(recipe.seed))
+    network = network._replace(clusters=clusters)
+    return replace(model, network=network, min_rate_hz=MIN_RATE_HZ, novelty_limit=limit)
 
 
 def _gaits(
@@ -119,9 +122,9 @@ def _gaits(
     """The usual features of each gait, where there is such a thing: in one place, over people."""
     if recipe.any_orientation or len({session.person for session in sessions}) < _CROWD:
         return {}
-    takes = [take for session in sessions for take in session.takes]
+    bouts = [bout for session in sessions for bout in session.bouts]
     features, labels = map(
-        np.concatenate, zip(*(t.frames(recipe.framing) for t in takes), strict=True)
+        np.concatenate, zip(*(t.frames(recipe.framing) for t in bouts), strict=True)
     )
     activities = vocabulary.activity_of[labels]
     return {
@@ -135,7 +138,7 @@ def _columns(recipe: Recipe, if_any_orientation: Sequence[str]) -> NDArray[np.bo
     return np.isin(recipe.framing.features.names, if_any_orientation) | (not recipe.any_orientation)
 
 
-def _told(
+def _examples(
     sessions: Sequence[Session],
     vocabulary: Vocabulary,
     recipe: Recipe,
@@ -143,19 +146,19 @@ def _told(
     rng: np.random.Generator,
     on_progress: Progress,
 ) -> tuple[Floats32, Ints]:
-    """The features of each story's frames, and the label at each frame's centre."""
-    framing, stories = recipe.framing, round(steps * _STORIES_PER_STEP)
-    frames = int(np.clip(_STORY_S / framing.hop_s, 4, _STORY_FRAMES))
+    """The features of each sequence's frames, and the label at each frame's centre."""
+    framing, sequences = recipe.framing, round(steps * _SEQUENCES_PER_STEP)
+    frames = int(np.clip(_SEQUENCE_S / framing.hop_s, 4, _SEQUENCE_FRAMES))
     length = (frames - 1) * framing.hop + framing.length
     if recipe.everyday:
         source = EverydaySampler(sessions, vocabulary).sequences(length, rng)
     else:
-        source = _as_worn(sessions, vocabulary, recipe, stories, length, rng)
-    inputs = np.empty((stories, frames, len(framing.features.names)), np.float32)
-    labels = np.empty((stories, frames), np.int64)
-    for index, story in enumerate(islice(source, stories)):
-        inputs[index], labels[index] = story.frames(framing)
-        on_progress(_TELLING_SHARE * (index + 1) / stories)
+        source = _as_worn(sessions, vocabulary, recipe, sequences, length, rng)
+    inputs = np.empty((sequences, frames, len(framing.features.names)), np.float32)
+    labels = np.empty((sequences, frames), np.int64)
+    for index, sequence in enumerate(islice(source, sequences)):
+        inputs[index], labels[index] = sequence.frames(framing)
+        on_progress(_SAMPLING_SHARE * (index + 1) / sequences)
     return np.nan_to_num(inputs, copy=False), labels
 
 
@@ -170,26 +173,26 @@ def _as_worn(
     """`count` sequences of `length` samples, with the phone where it was recorded."""
     groups = _groups(sessions, vocabulary)
     samplers = [
-        SequenceSampler(takes, vocabulary, recipe.framing.window_s, recipe.any_orientation)
-        for takes in groups
+        SequenceSampler(bouts, vocabulary, recipe.framing.window_s, recipe.any_orientation)
+        for bouts in groups
     ]
     # A long session counts for more, though not so much more as to drown the others.
-    chances = np.sqrt([_tagged_s(takes) for takes in groups])
+    chances = np.sqrt([_tagged_s(bouts) for bouts in groups])
     for index in rng.choice(len(samplers), count, p=chances / chances.sum()):
-        yield vary(samplers[index].tell(int(length * SPARE), rng), length, rng)
+        yield vary(samplers[index].sample(int(length * SPARE), rng), length, _VARIETY, rng)
 
 
 def _groups(sessions: Sequence[Session], vocabulary: Vocabulary) -> list[list[Bout]]:
-    """The takes that may share a story. Sessions of one activity show no change, and are pooled."""
+    """The bouts that may share a sequence. Sessions of only one activity are pooled."""
     groups: list[list[Bout]] = [[]]
-    for takes in (session.takes for session in sessions):
-        labels = {label for take in takes for label in np.unique(take.labels)} - {UNTAGGED}
+    for bouts in (session.bouts for session in sessions):
+        labels = {label for bout in bouts for label in np.unique(bout.labels)} - {UNTAGGED}
         if len(set(vocabulary.activity_of[list(labels)])) > 1:
-            groups.append(takes)
+            groups.append(bouts)
         elif labels:
-            groups[0] += takes
-    return [takes for takes in groups if takes]
+            groups[0] += bouts
+    return [bouts for bouts in groups if bouts]
 
 
-def _tagged_s(takes: Sequence[Bout]) -> float:
-    return sum(np.count_nonzero(take.labels != UNTAGGED) for take in takes) / RATE_HZ
+def _tagged_s(bouts: Sequence[Bout]) -> float:
+    return sum(np.count_nonzero(bout.labels != UNTAGGED) for bout in bouts) / RATE_HZ

@@ -1,4 +1,4 @@
-"""What laboratory recordings lack: vehicles, roads, and movement with no rhythm.
+"""What laboratory recordings lack: vehicles, roads, other paces, and movement with no rhythm.
 
 Each function takes a signal whose third axis points up, and returns one as long.
 """
@@ -58,13 +58,34 @@ def on_uneven_ground(gait: Floats, rng: np.random.Generator) -> Floats:
     return UP + (sample_at(gait, np.arange(length) + late) - UP) * vigour + jostling
 
 
+def strolling(walking: Floats, rng: np.random.Generator) -> Floats:
+    """A slow walk. Its steps are short as well, so it is much gentler."""
+    pace = rng.uniform(0.72, 0.92)
+    return UP + (sample_at(walking, np.arange(len(walking)) * pace) - UP) * pace**3
+
+
+def on_a_long_flight(stairs: Floats, rng: np.random.Generator) -> Floats:
+    """Stairs at a pace that can be kept up. The steps are as high, so it is hardly gentler."""
+    pace = rng.uniform(0.78, 0.95)
+    return UP + (sample_at(stairs, np.arange(len(stairs)) * pace) - UP) * pace
+
+
+def climbing(walking: Floats, rng: np.random.Generator) -> Floats:
+    """A walk made into a climb: slower and less even, with as much lift and less thrust."""
+    length = len(walking)
+    pace = rng.uniform(0.76, 0.88) * np.exp(0.07 * drift(length, 1.0, rng))
+    gains = np.array([rng.uniform(0.65, 1.1), rng.uniform(0.8, 1.2), rng.uniform(1.0, 1.3)])
+    steps = (sample_at(walking, _reflected(np.cumsum(pace), length)) - UP) * gains
+    return on_uneven_ground(UP + steps, rng)
+
+
 def milling_about(walking: Floats, rng: np.random.Generator) -> Floats:
     """A walk broken up into odd steps, with bending and turning between them."""
     length = len(walking)
-    places = np.cumsum(np.exp(0.45 * drift(length, 0.5, rng) - 0.3))
-    bursts = np.clip(0.3 + 0.6 * drift(length, 0.8, rng), 0, 1.3)[:, None]
+    places = np.cumsum(np.exp(rng.uniform(0.25, 0.5) * drift(length, 0.5, rng) - 0.25))
+    bursts = np.clip(rng.uniform(0.2, 0.6) + 0.55 * drift(length, 0.9, rng), 0, 1.3)[:, None]
     steps = (sample_at(walking, _reflected(places, length)) - UP) * bursts
-    lurching = noise(walking.shape, between(0.4, 2, rng), rng) * between(0.03, 0.25, rng)
+    lurching = noise(walking.shape, between(0.4, 2, rng), rng) * between(0.03, 0.3, rng)
     signal = UP + steps + lurching * _roughness(length, rng)
     for _ in range(2):
         bending = drift(length, between(0.5, 2, rng), rng) * between(0.08, 0.6, rng)
