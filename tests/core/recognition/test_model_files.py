@@ -58,6 +58,7 @@ def test_arrays_that_do_not_fit_are_refused_despite_a_good_checksum(load):
     model = load_model("waist")
     broken = [replace(model, gaits=model.gaits + 12), replace(model, activities=("a", "b"))]
     broken.append(replace(model, gait_means=model.gait_means[:, 1:]))
+    model = load_model("everyday")  # It has every array of a network.
     for name, array in model.network._asdict().items():
         for wrong in (array[1:], array * np.nan, array[None]):
             broken.append(replace(model, network=model.network._replace(**{name: wrong})))
