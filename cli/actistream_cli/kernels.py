@@ -51,7 +51,7 @@ def compile_stage(name: str) -> None:
     settings, random = Settings(), np.random.default_rng(0)
 
     def frames(features: int) -> Frames:
-        start = np.arange(30.0)
+        start = np.arange(30, dtype=np.float64)
         return Frames(start, start + 1, start + 2, random.random((30, features), np.float32))
 
     values = random.random((1500, 3))

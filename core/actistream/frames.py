@@ -87,7 +87,7 @@ class Frames:
         rows = np.arange(edges[-1]) + (firsts - edges[:-1]).repeat(lasts - firsts)
         pieces, done = [], 0
         for _, group in groupby(map(id, map(_COLUMNS, parts))):
-            *columns, marks = parts[done]._columns
+            columns, marks = parts[done]._columns[:4], parts[done]._columns[4]
             taken = rows[edges[done] : edges[done := done + len(list(group))]]
             doubtful = np.zeros(len(taken), bool) if marks is None else marks[taken]
             pieces.append([*(column.take(taken, 0) for column in columns), doubtful])

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import Annotated
 
 from actistream.stages import Settings
+from actistream.stages.tap import Tapped
 from actistream_cli.options.base import option
 from actistream_cli.options.kafka import with_kafka
 from actistream_cli.options.pipeline import with_settings
@@ -54,6 +55,6 @@ def command(
     from actistream_services.worker.main import run_worker
 
     start_logging(log_format)
-    tapped = tuple(topic.value for topic in publish or ())
+    tapped: tuple[Tapped, ...] = tuple(topic.value for topic in publish or ())
     options = WorkerOptions(silence_s, idle_s, session_timeout_s, discard_unfit_state, tapped)
     run_worker(kafka, settings, options, host, port)

@@ -50,7 +50,8 @@ class InputLog:
             if self._follows_forget(stamped):
                 standing[tag.device, tag.start, tag.level] = tag
         tags = [tag for _, tag in sorted(standing.items()) if not tag.deleted]
-        wanted, next_start = [], {}
+        wanted = []
+        next_start: dict[tuple[str, str], float] = {}
         for tag in reversed(tags):
             end = next_start.get((tag.device, tag.level), math.inf) if tag.end is None else tag.end
             next_start[tag.device, tag.level] = tag.start

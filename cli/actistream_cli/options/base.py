@@ -8,6 +8,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 Command = Callable[..., None]
+_ANNOTATED: Any = Annotated  # Given types that are known only at run time.
 
 
 def option(name: str, text: str, **settings: Any) -> Any:
@@ -27,7 +28,7 @@ def option_group(
     options = {}
     for flag, text in flags.items():
         name = flag.split("/")[0].replace("-", "_")
-        annotation = Annotated[hints[name], option(flag, text, rich_help_panel=panel)]
+        annotation = _ANNOTATED[hints[name], option(flag, text, rich_help_panel=panel)]
         options[name] = annotation, defaults[name].default
     return lambda command: with_options(command, options, {parameter: build})
 

@@ -41,9 +41,9 @@ class Network:
     def listeners(self) -> dict[str, dict[str, Any]]:
         """Each service's address options, with a free port in place of 0. A busy port fails."""
         https = {"https_cert": self.https_cert, "https_key": self.https_key}
-        live = {"operator_token": self.operator_token}
+        live: dict[str, Any] = {"operator_token": self.operator_token}
         live |= {} if is_loopback(self.live_host) else https
-        wanted = {
+        wanted: dict[str, tuple[str, str, int, dict[str, Any]]] = {
             "gateway": ("--port", self.host, self.port, https),
             "live": ("--live-port", self.live_host, self.live_port, live),
             "worker": ("--metrics-port", self.metrics_host, self.metrics_port, {}),

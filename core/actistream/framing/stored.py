@@ -29,9 +29,10 @@ def restore(extractor: FrameExtractor, state: State) -> None:
     """The framings may differ from those that the snapshot was made with."""
 
     def run_of(stored: State) -> Run:
-        values = extractor.table.fitted(stored["values"]) if len(stored["time"]) else np.empty(0)
-        growth = Growth(*stored["growth"])
-        return Run(stored["born"], growth, stored["time"].tolist(), values.tolist())
+        run = Run(stored["born"], Growth(*stored["growth"]), stored["time"].tolist())
+        if run.times:
+            run.values += (row.tolist() for row in extractor.table.fitted(stored["values"]))
+        return run
 
     if "sequencer" in state:
         state = snapshot(extractor) | _from_first_release(state)

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from itertools import count, product, takewhile
+from typing import Any
 
 from sqlalchemy import Connection, select
 
@@ -47,7 +48,7 @@ def episodes(device: str, start: float, chance: random.Random) -> Iterator[Episo
         [activity] = chance.choices(list(_ACTIVITIES), weights)
         _, mean_s, cadence = _ACTIVITIES[activity]
         length = 3 + chance.expovariate(1 / (mean_s - 3))
-        own = {"device": device, "seq": seq, "start": start, "end": start + length}
+        own: dict[str, Any] = {"device": device, "seq": seq, "start": start, "end": start + length}
         own |= {"activity": activity, "steps": round(length * cadence)}
         yield EpisodeMessage(**vars(EXAMPLES["episode"]) | own)
         start += length

@@ -42,8 +42,8 @@ def main(paths: list[Path], segmenter: str, phones: int) -> None:
     stages = [SegmenterStage(segmenter, template) for _ in range(phones)]
     seconds = np.zeros((SECONDS, 2))
     for second in range(SECONDS):
-        points = np.arange(0, (second + 1) * RATE_HZ, framing.hop)
-        points = points[points >= second * RATE_HZ]
+        so_far = np.arange(0, (second + 1) * RATE_HZ, framing.hop)
+        points = so_far[so_far >= second * RATE_HZ]
         began = process_time()
         values = framing.features.compute(signal, (origins + points).ravel(), framing.length)
         seconds[second, 0] = process_time() - began

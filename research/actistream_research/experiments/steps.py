@@ -9,6 +9,7 @@ from statistics import mean
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from actistream.errors import InputError
@@ -16,7 +17,7 @@ from actistream.evaluation.spans import Span, overlaps, tagged_spans
 from actistream.feed import inputs_of
 from actistream.framing import RATE_HZ
 from actistream.movement import METER, StepRules
-from actistream.records import End, Episode, Record, Signal
+from actistream.records import End, Episode, Floats, Record, Signal
 from actistream.stages import StageFactory
 from actistream.stages.movement import MovementStage
 from actistream.table import Table
@@ -118,7 +119,7 @@ def steps_a_minute(recordings: Sequence[CountedRecording]) -> dict[str, dict[str
     }
 
 
-def _held_out(errors: np.ndarray, people: np.ndarray) -> list[float]:
+def _held_out(errors: Floats, people: NDArray[np.str_]) -> list[float]:
     """Each walk's error under the setting (a column) that is best on the other people."""
     if len(set(people)) < 2:
         return []

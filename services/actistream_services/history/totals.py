@@ -77,8 +77,9 @@ def period_totals(
     """Each device's totals of each activity over the period."""
     first = min(-_floor(-period.start), period.end)
     edges = {"start": period.start, "first": first, "last": max(_floor(period.end), first)}
-    found = connection.execute(_PERIOD, {"names": names, "end": period.end, **edges})
-    return ((name, Totals(period.start, *figures)) for name, *figures in found.all())
+    given = {"names": names, "end": period.end, **edges}
+    rows: Sequence[Any] = connection.execute(_PERIOD, given).all()
+    return ((name, Totals(period.start, *figures)) for name, *figures in rows)
 
 
 def chunks(items: Sequence[_T]) -> Iterator[Sequence[_T]]:
@@ -144,7 +145,7 @@ def _period() -> Select[Any]:
     return _added_up(row, row.device, row.activity)
 
 
-_EPISODES = select(tables.episodes.c["device", *_Episode._fields]).where(
+_EPISODES = select(*tables.episodes.c["device", *_Episode._fields]).where(
     tables.episodes.c.device.in_(_NAMES),
     tables.episodes.c.end >= bindparam("since"),
     tables.episodes.c.start <= bindparam("until"),

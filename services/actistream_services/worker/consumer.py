@@ -111,9 +111,9 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
         Nothing waits for the answer: aiokafka's task would outlive a time-out, and fail unheard.
         """
         if self._publishing is None or self._publishing.done():
-            self._publishing = asyncio.create_task(self._commit(offsets))
+            self._publishing = asyncio.create_task(self._send_offsets(offsets))
 
-    async def _commit(self, offsets: Mapping[TopicPartition, int]) -> None:
+    async def _send_offsets(self, offsets: Mapping[TopicPartition, int]) -> None:
         consumer = self._ensure_consumer()
         with suppress(KafkaError, ConsumerStoppedError):
             await consumer.commit({tp: offsets[tp] for tp in consumer.assignment() & {*offsets}})

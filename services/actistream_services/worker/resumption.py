@@ -124,7 +124,7 @@ class Resumption:
 
     def _fault(self, fault: str, **fields: object) -> None:
         self.faults.append(fault)
-        event(_FAULTS[fault], logging.ERROR, partition=self.topics.number, **fields)
+        event(_FAULTS[fault], logging.ERROR, None, partition=self.topics.number, **fields)
 
 
 def _after_the_known(log: PartitionLog, read_ms: int, read_until: int) -> int:

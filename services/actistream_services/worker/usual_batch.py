@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from actistream.records import Samples
+from actistream.records import Floats, Samples
 from actistream_schemas.inputs import MAX_MESSAGE_BYTES, MAX_SAMPLES
 
 try:
@@ -53,5 +53,5 @@ def _read(batch: Any, axes: tuple[str, ...], key: bytes | None) -> Samples | Non
             return None
     if not 0 < (count := size_bytes // 8) <= MAX_SAMPLES:
         return None
-    table = np.ndarray((len(axes), count), np.float64, bytearray().join(columns))
+    table: Floats = np.ndarray((len(axes), count), np.float64, bytearray().join(columns))
     return Samples(table[0], table[1:].T)

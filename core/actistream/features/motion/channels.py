@@ -60,7 +60,7 @@ def smooth(window: Floats32, axes: Floats32) -> None:
 
 
 @njit(inline="always")
-def _binomial(window: Floats32, k: int, a: int, b: int, c: int, d: int, e: int) -> float:
+def _binomial(window: Floats32, k: int, a: int, b: int, c: int, d: int, e: int) -> np.float32:
     outer, inner = window[a, k] + window[e, k], window[b, k] + window[d, k]
     value = (outer + np.float32(4) * inner + np.float32(6) * window[c, k]) * np.float32(1 / 16)
     return min(max(value, -_LIMIT_G), _LIMIT_G)

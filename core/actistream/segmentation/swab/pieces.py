@@ -55,4 +55,4 @@ def three_pieces(rows: Floats32) -> tuple[int, int]:
             costs[left] = _merge_cost(means, previous[left], left, end)
         if end < count:
             costs[end] = _merge_cost(means, left, end, following[end])
-    return np.int64(following[0]), np.int64(following[following[0]])
+    return int(following[0]), int(following[following[0]])

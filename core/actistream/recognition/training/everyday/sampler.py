@@ -1,7 +1,7 @@
 """Training sequences like daily life, made from recordings that are not."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +17,12 @@ from actistream.recognition.training.everyday.strides import body_axes, strides_
 from actistream.recognition.training.sequences import joined
 from actistream.recognition.training.sessions import UNTAGGED, Bout, Session, runs
 from actistream.recognition.training.vocabulary import Vocabulary
-from actistream.records import Floats
+from actistream.records import Floats, Ints
 
 _SHARES = {"walking": (3.2, 3.6), "still": (2, 2), "stairs": (2.3, 1.0), "other": (1.9, 2.2)}
 """How often an activity is drawn, if not 1: at a usual rate, and at one that blurs the gaits."""
-_SCENES = {
+_Scene = Callable[[Floats, np.random.Generator], Floats]
+_SCENES: dict[str, list[tuple[_Scene, float]]] = {
     "still": [(scenes.in_vehicle, 0.35)],
     "walking": [(scenes.strolling, 0.12), (scenes.on_uneven_ground, 0.5)],
     "jogging": [(scenes.on_uneven_ground, 0.5)],
@@ -29,7 +30,10 @@ _SCENES = {
     "cycling": [(scenes.on_road, 0.85)],
 }
 """What may be added to a piece of an activity, and the share of pieces that get it."""
-_FROM_A_WALK = {"stairs": (scenes.climbing, (0.7, 0)), "other": (scenes.milling_about, (0.6, 0.4))}
+_FROM_A_WALK: dict[str, tuple[_Scene, tuple[float, float]]] = {
+    "stairs": (scenes.climbing, (0.7, 0)),
+    "other": (scenes.milling_about, (0.6, 0.4)),
+}
 """The share that is made from a walk, if the wearer recorded none of it, and if they did."""
 _STRIDE_S = {"walking": (0.8, 1.6), "stairs": (0.76, 1.6), "jogging": (0.56, 0.96)}
 _LEAST_G = {**dict.fromkeys(_STRIDE_S, 0.06), "cycling": 0.12, "other": 0.15}
@@ -119,9 +123,10 @@ class EverydaySampler:
 
     def _sensed(self, bout: Bout, slow: bool, rng: np.random.Generator) -> Bout:
         """As a phone would record it that shifts about, lies any way up, and may sample slowly."""
-        resting = sensing.movement_g(bout.signal) < self._least_g[self._activity_of[bout.labels]]
+        signal = bout.signal.astype(np.float64)
+        resting = sensing.movement_g(signal) < self._least_g[self._activity_of[bout.labels]]
         shifting = drift(len(resting), between(2, 10, rng), rng) * between(0.01, 0.2, rng)
-        signal = turned(bout.signal, shifting, rng)
+        signal = turned(signal, shifting, rng)
         if slow:
             signal = sensing.at_a_low_rate(signal, rng)
         anyhow = np.linalg.qr(rng.standard_normal((3, 3))).Q * rng.choice([-1, 1], 3)
@@ -129,31 +134,31 @@ class EverydaySampler:
 
     def _piece(self, wearer: _Wearer, activity: int, length: int, rng: np.random.Generator) -> Bout:
         """Up to `length` samples of an activity, with the third axis up."""
-        kind, piece = self._kinds[activity], self._carried(wearer, activity, length, rng)
+        kind = self._kinds[activity]
+        signal, labels = self._carried(wearer, activity, length, rng)
         if kind in _FROM_A_WALK and "walking" in self._kinds:
             scene, shares = _FROM_A_WALK[kind]
             if rng.random() < shares[int(self._weights[wearer.number, activity] > 0)]:
-                walk = self._carried(wearer, self._kinds.index("walking"), length, rng).signal
-                label = piece.labels[self._activity_of[piece.labels] == activity][0]
-                return Bout(scene(walk, rng), np.full(len(walk), label))
-        signal = piece.signal
+                walk, _ = self._carried(wearer, self._kinds.index("walking"), length, rng)
+                label = labels[self._activity_of[labels] == activity][0]
+                return Bout(scene(walk, rng).astype(np.float32), np.full(len(walk), label))
         for scene, share in _SCENES.get(kind, ()):
-            if rng.random() < share and self._is_steady(piece):
+            if rng.random() < share and self._is_steady(labels):
                 signal = scene(signal, rng)
-        return Bout(signal, piece.labels)
+        return Bout(signal.astype(np.float32), labels)
 
     def _carried(
         self, wearer: _Wearer, activity: int, length: int, rng: np.random.Generator
-    ) -> Bout:
-        piece = self._recorded(wearer.number, activity, length, rng)
+    ) -> tuple[Floats, Ints]:
+        signal, labels = self._recorded(wearer.number, activity, length, rng)
         stride_s = _STRIDE_S.get(self._kinds[activity])
-        if stride_s and wearer.carrying and self._is_steady(piece):
-            return Bout(wearer.carrying.felt(strides_of(piece.signal, stride_s), rng), piece.labels)
-        gravity = piece.signal.mean(axis=0)
-        return Bout(piece.signal @ body_axes(gravity, piece.signal - gravity), piece.labels)
+        if stride_s and wearer.carrying and self._is_steady(labels):
+            return wearer.carrying.felt(strides_of(signal, stride_s), rng), labels
+        gravity = signal.mean(axis=0, dtype=np.float64)
+        return signal @ body_axes(gravity, signal - gravity), labels
 
-    def _is_steady(self, piece: Bout) -> bool:
-        return not np.ptp(self._activity_of[piece.labels])
+    def _is_steady(self, labels: Ints) -> bool:
+        return not np.ptp(self._activity_of[labels])
 
     def _recorded(self, wearer: int, activity: int, length: int, rng: np.random.Generator) -> Bout:
         """Up to `length` samples: the wearer's own, or else from the same placement if any are."""

@@ -6,15 +6,16 @@ from scipy.ndimage import uniform_filter1d
 from actistream.framing import RATE_HZ
 from actistream.recognition.training.augmentation import sample_at
 from actistream.recognition.training.everyday.physics import turned
-from actistream.records import Floats
+from actistream.records import Floats, Floats32
 
 MIN_RATE_HZ = 10.0
 
 
-def turn_from(signal: Floats, rng: np.random.Generator) -> None:
+def turn_from(signal: Floats32, rng: np.random.Generator) -> None:
     """Take a new pose, in place: the wearer sits down or gets up, or takes the phone out."""
     progress = np.minimum(np.arange(len(signal)) / (rng.uniform(1, 2.5) * RATE_HZ), 1)
-    signal[:] = turned(signal, rng.uniform(0.4, 1.8) * (1 - np.cos(np.pi * progress)) / 2, rng)
+    angle = rng.uniform(0.4, 1.8) * (1 - np.cos(np.pi * progress)) / 2
+    signal[:] = turned(signal.astype(np.float64), angle, rng)
 
 
 def movement_g(signal: Floats) -> Floats:

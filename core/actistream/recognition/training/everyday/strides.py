@@ -50,7 +50,7 @@ def strides_of(signal: Floats32, stride_s: tuple[float, float]) -> Strides:
 
 def body_axes(gravity: Floats | Floats32, movement: Floats) -> Floats:
     """Columns for forward, sideways and up. Forward is where most level movement lies."""
-    up = gravity / max(np.linalg.norm(gravity), 1e-9)
+    up = gravity / max(float(np.linalg.norm(gravity)), 1e-9)
     level = np.eye(3) - np.outer(up, up)
     spread = level @ (movement.T @ movement + np.eye(3)) @ level
     axes: Floats = np.linalg.eigh(spread).eigenvectors[:, ::-1]
@@ -71,7 +71,7 @@ def _stride_lags(flat: Floats32, shortest: int, longest: int) -> Floats:
             for t in range(size):
                 shared += early[t] * late[t]
                 power += early[t] * early[t] + late[t] * late[t]
-            score = 2 * shared / power - _SHORTER_WINS * lag
+            score = float(2 * shared / power) - _SHORTER_WINS * lag
             if score > best:
                 best, lags[index] = score, lag
     return lags
