@@ -27,7 +27,7 @@ def load(database, script):
     else:
         import psycopg
 
-        script = script.replace("WITHOUT ROWID", "").replace(" DOUBLE ", " DOUBLE PRECISION ")
+        script = re.sub(r"\bDOUBLE\b", "DOUBLE PRECISION", script.replace("WITHOUT ROWID", ""))
         script = re.sub(r'(INTO "notices" .*),([01]),(\d+\);)', r"\1,'\2',\3", script)
         connection = psycopg.connect(database.location.replace("+psycopg", ""), autocommit=True)
         connection.execute(script)
@@ -52,7 +52,7 @@ def test_a_stored_history_keeps_its_rows_and_goes_on(version, database_url):
         assert history.routines("Zoë's phone", 0, 2 * MIDNIGHT)[0].name == "cooking"
         assert [notice.code for notice in history.open_notices()] == ["unit_m_s2"]
         assert history.latest_health()["Zoë's phone"].rate_hz == 49.6
-        assert history.progress() == {("actistream.episodes", 3): 5}
+        assert history.progress() == {("actistream.episodes", 3): 0.005}
 
         later = episode("Zoë's phone", 2, MIDNIGHT + 1120, MIDNIGHT + 1130, steps=20)
         store(database, [later, episode("forgotten", 0, 0, 10)], written_ms=4)

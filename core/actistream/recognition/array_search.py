@@ -10,6 +10,7 @@ from river.neighbors.base import BaseNN
 from actistream.records import Floats, Floats32, Ints
 
 _GROWTH = 64
+_STEEPNESS = 8
 
 
 class ArraySearch(BaseNN):
@@ -17,6 +18,9 @@ class ArraySearch(BaseNN):
 
     It finds what river's `LazySearch` finds. That keeps a dictionary for each example, which takes
     twenty times the memory and most of a prediction's time.
+
+    A distance is given as (1 + the mean squared difference) ** 8, and river weighs a vote by its
+    inverse. So a name with few examples is not outvoted by the far ones of a common name.
 
     >>> from river.neighbors import KNNClassifier
     >>> learner = KNNClassifier(1, ArraySearch())
@@ -56,9 +60,9 @@ def _nearest(point: Floats32, points: Floats32, count: int) -> tuple[Ints, Float
         square = np.float32(0)
         for j in range(len(point)):
             square += (point[j] - points[row, j]) ** 2
-        place, distance = count, np.sqrt(square)
+        place, distance = count, float(square)
         while place and distance < distances[place - 1]:
             nearest[place], distances[place] = nearest[place - 1], distances[place - 1]
             place -= 1
         nearest[place], distances[place] = row, distance
-    return nearest[:count], distances[:count]
+    return nearest[:count], (1 + distances[:count] / len(point)) ** _STEEPNESS

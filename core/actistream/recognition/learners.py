@@ -31,7 +31,7 @@ def from_river(name: str, **parameters: object) -> base.Classifier:
 
 
 RIVER_LEARNERS: dict[str, MakeLearner] = {
-    "knn": lambda: from_river("neighbors.KNNClassifier", n_neighbors=7, engine=ArraySearch()),
+    "knn": lambda: from_river("neighbors.KNNClassifier", n_neighbors=15, engine=ArraySearch()),
     "parzen": ParzenClassifier,
     "bayes": lambda: from_river("naive_bayes.GaussianNB"),
     "tree": lambda: from_river("tree.HoeffdingTreeClassifier"),

@@ -66,7 +66,7 @@ def test_named_topics_are_kept_and_an_earlier_run_changes_nothing(kafka, files, 
     found = lines("demo", *files, "--learn-from-tags", *kafka_flags(kafka))
 
     assert found == over("kafka", analyzed)
-    assert len(describe_topics(kafka)) == 8
+    assert len(describe_topics(kafka)) == 12
 
 
 def test_with_no_kafka_to_be_had_it_says_why_and_runs_in_process(files, analyzed, offline):

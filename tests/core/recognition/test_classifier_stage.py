@@ -1,6 +1,5 @@
 """The classifier stage with streams, neighbours and doubtful frames. The signal is simulated."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -74,10 +73,8 @@ def test_doubtful_frames_get_no_confident_label_and_teach_only_by_a_tag(settings
     assert max(result.confidence for result in (*phone.said, phone.episode)) <= 0.3 + 1e-9
 
 
-def test_an_unfamiliar_signal_is_noticed_once_and_again_when_it_clears(tmp_path):
-    model = load_model("anywhere")
-    (tmp_path / "wary").write_bytes(replace(model, novelty_limit=10).to_bytes())
-    phone = Phone(model=str(tmp_path / "wary"))
+def test_an_unfamiliar_signal_is_noticed_once_and_again_when_it_clears():
+    model, phone = load_model("everyday"), Phone(model="everyday")
     usual = of_kind(bout("walking", 0, 130, model.framing), Frames)
     odd = [Frames(*[*frames][:3], frames.values + 1000) for frames in usual[:45]]
     assert not of_kind(phone.send(*odd[:5], *usual[5:10]), Notice)

@@ -74,8 +74,11 @@ def test_an_unusable_learner_is_refused_at_the_start(learner, message):
 
 
 def test_the_default_learner_answers_as_with_rivers_own_search():
+    def steep(a, b):
+        return (1 + np.mean([(a[key] - b[key]) ** 2 for key in a])) ** 8
+
     ours = RIVER_LEARNERS[DEFAULT_LEARNER]()
-    theirs = neighbors.KNNClassifier(7, neighbors.LazySearch(1000))
+    theirs = neighbors.KNNClassifier(15, neighbors.LazySearch(1000, dist_func=steep))
     assert type(ours) is type(theirs)
     rng = np.random.default_rng(0)
     for point in rng.integers(-9, 9, (150, 6)) / 4:

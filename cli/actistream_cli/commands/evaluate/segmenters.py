@@ -30,15 +30,15 @@ _ACCURACY = {
     "boundary_f1": "Boundary F1",
     "f_measure": "F-measure",
     "weighted_f_measure": "Weighted F",
-    "unscored_cuts": "Cuts unscored",
     "covering": "Covering",
     "rss": "RSS",
 }
 _TIMING = {
-    "delay_s": "Delay, s",
-    "lag_median_s": "Median lag, s",
-    "lag_p95_s": "p95 lag, s",
+    "delay_s": "Delay",
+    "lag_median_s": "Median lag",
+    "lag_p95_s": "p95 lag",
     "cuts_per_minute": "Cuts a minute",
+    "unscored_cuts": "Unscored",
 }
 
 Paths = Annotated[list[Path], typer.Argument(help="Tagged recordings: files, folders or zips.")]
@@ -88,7 +88,7 @@ def command(
         return
     changes = results[names[0]]["changes"]
     _print(f"Recordings: {len(cases)}. Changes of activity: {changes:.0f}", _ACCURACY, results, 3)
-    _print("Timing", _TIMING, results, 2)
+    _print("The cuts, with times in seconds", _TIMING, results, 2)
 
 
 def read_cases(paths: list[Path], reading: ReadOptions) -> list[Case]:
