@@ -71,6 +71,8 @@ def wait_s(hole_s: float, batch_s: float) -> float:
     if hole_s < _BATCH_HOLE_S:
         return _SHORT_WAIT * hole_s
     by_hole = min(_OVERTAKERS * max(hole_s, 1.0), _LONGEST_WAIT_BY_HOLE_S)
+    if hole_s > LONGEST_WAIT_S:  # Too long for batches that were overtaken: the phone was off.
+        by_hole = REACH_S
     return max(by_hole, min(_OVERTAKERS * batch_s, LONGEST_WAIT_S))
 
 

@@ -278,3 +278,14 @@ def test_frames_of_too_low_a_rate_or_an_impossible_size_are_doubtful(rate_hz, sc
     marked = [t for part in parts if part.doubtful is not None for t in part.start[part.doubtful]]
     assert not [t for t in marked if t < 19.5]
     assert (len(marked) > 35) if doubtful else not marked
+
+
+@pytest.mark.parametrize(("off_s", "wait_s"), [(20, 30), (100, 5), (3600, 5)])
+def test_a_phone_that_was_off_for_long_is_not_kept_waiting(off_s, wait_s):
+    def goes_on_after(seconds):
+        back = 20 + off_s
+        records = run(sent(*range(20), *range(back, back + seconds)))
+        return any(type(record) is Signal and record.start >= back for record in records)
+
+    assert not goes_on_after(wait_s - 1)
+    assert goes_on_after(wait_s + 2)
