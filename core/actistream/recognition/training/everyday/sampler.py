@@ -19,7 +19,13 @@ from actistream.recognition.training.sessions import UNTAGGED, Bout, Session, ru
 from actistream.recognition.training.vocabulary import Vocabulary
 from actistream.records import Floats, Ints
 
-_SHARES = {"walking": (3.2, 3.6), "still": (2, 2), "stairs": (2.3, 1.0), "other": (1.9, 2.2)}
+_SHARES = {
+    "walking": (3.2, 3.6),
+    "still": (2, 2),
+    "stairs": (2.3, 1.0),
+    "other": (1.9, 2.2),
+    "cycling": (1.7, 1.7),
+}
 """How often an activity is drawn, if not 1: at a usual rate, and at one that blurs the gaits."""
 _Scene = Callable[[Floats, np.random.Generator], Floats]
 _SCENES: dict[str, list[tuple[_Scene, float]]] = {

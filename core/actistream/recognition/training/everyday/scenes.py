@@ -13,6 +13,7 @@ from actistream.recognition.training.everyday.physics import (
     drift,
     noise,
     on_limb,
+    spring,
     turned,
 )
 from actistream.records import Floats
@@ -31,22 +32,33 @@ def in_vehicle(resting: Floats, rng: np.random.Generator) -> Floats:
 
 
 def on_road(pedalling: Floats, rng: np.random.Generator) -> Floats:
-    """An exercise bike taken outdoors, or else a simulated thigh that pedals there."""
+    """An exercise bike taken outdoors, or else a simulated rider's thigh or coat."""
     length = len(pedalling)
     effort = np.clip(2 * (drift(length, 4, rng) - _COASTING), 0, 1)
     turns = np.cumsum(effort * np.exp(0.08 * drift(length, 3, rng))) / RATE_HZ
     road = noise(pedalling.shape, between(3, 16, rng), rng) * between(0.04, 0.35, rng)
     road *= _mostly_vertical(rng) * _roughness(length, rng)
     road += noise(pedalling.shape, rng.uniform(0.2, 1), rng) * between(0.01, 0.06, rng)
-    if rng.random() < 0.5:
+    if rng.random() < 0.4:
         places = turns * RATE_HZ * rng.uniform(0.9, 1.4)
         return sample_at(pedalling, _reflected(places, length)) + road
     crank = 2 * np.pi * turns * rng.uniform(0.7, 1.6)
-    overtone = rng.uniform(0, 0.15) * np.sin(2 * crank + rng.uniform(0, 2 * np.pi))
-    angle = rng.uniform(0.6, 1.2) + between(0.1, 0.42, rng) * (np.sin(crank) + overtone)
     rocking = np.column_stack([np.sin(n * crank + rng.uniform(0, 7)) for n in (2, 1, 2)])
     hip = UP + road + rocking * rng.uniform(0, 0.08, 3) * effort[:, None]
+    if rng.random() < 0.45:
+        return _in_a_coat(hip, crank, rng)
+    overtone = rng.uniform(0, 0.15) * np.sin(2 * crank + rng.uniform(0, 2 * np.pi))
+    angle = rng.uniform(0.6, 1.2) + between(0.1, 0.42, rng) * (np.sin(crank) + overtone)
     return on_limb(hip, angle, rng.uniform(0.03, 0.3))
+
+
+def _in_a_coat(hip: Floats, crank: Floats, rng: np.random.Generator) -> Floats:
+    """A pocket that hangs over a thigh, and is lifted and let fall at the top of each stroke."""
+    gap = rng.uniform(-0.6, 0.7)
+    lift = np.maximum(np.sin(crank) - gap, 0) / (1 - gap)
+    angle = spring(lift, between(2.5, 8, rng), rng.uniform(0.2, 0.7)) * between(0.04, 0.3, rng)
+    calmer = UP + (hip - UP) * rng.uniform(0.3, 1)
+    return on_limb(calmer, rng.uniform(0, 1.3) + angle, rng.uniform(0.02, 0.15))
 
 
 def on_uneven_ground(gait: Floats, rng: np.random.Generator) -> Floats:
