@@ -22,7 +22,8 @@ _REACH_PER_SPREAD = 0.75  # and how much farther if those examples vary.
 _CORRECTION_REACH = 1.1  # Of a name that the model has: another placement is the model's again.
 _NOVELTY = 0.3
 _FARTHEST = 3.0
-_DEFERENCE = 0.05  # The model's say where the nearest examples bear one of its own names.
+_DEFERENCE = 0.6  # A sure model's say where the nearest examples bear one of its own names,
+_SURENESS = 5  # which falls with this power of its confidence.
 _UNTAUGHT_FRAMES = 0.1
 
 
@@ -114,7 +115,8 @@ def _weigh(
     # Whoever has words of their own for most of the model's activities wants no others.
     novelty = min(distance / max(own_words, 1.0), _FARTHEST) ** 4
     # What the network says of an activity that it was never trained on counts for little.
-    model = untaught + _DEFERENCE if known else untaught * min(novelty, 1.0)
+    deference = _DEFERENCE * probabilities.max() ** _SURENESS
+    model = untaught + deference if known else untaught * min(novelty, 1.0)
     evidence[-1] = _NOVELTY * novelty + model
     return evidence
 

@@ -87,6 +87,15 @@ def test_a_label_decides_only_where_the_signal_cannot(name, in_a_walk, in_jolts)
     assert (jolts.steps > 10) == in_jolts
 
 
+def test_a_doubtful_ride_keeps_steps_that_are_clear():
+    def steps(part):
+        records = records_of(part, names="cycling")
+        doubted = [r._replace(confidence=0.5) if type(r) is Episode else r for r in records]
+        return episodes_of(doubted)[0].steps
+
+    assert (steps(stepping(60)), steps(jolting(60))) == (pytest.approx(108, abs=2), 0)
+
+
 def test_after_a_ride_a_gait_must_show_in_the_signal():
     parts = stepping(30), jolting(30), stepping(30), resting(300), jolting(30)
     names = ["cycling", "walking", "walking", "still", "walking"]
