@@ -9,12 +9,13 @@ GET_UV := install --quiet --disable-pip-version-check 'uv>=0.8'
 demo: .venv/compiled
 	@exec $(BIN)/actistream demo $(ARGS)
 
+# In two processes. ARGS="-n 0" runs them in one, as printing and debugging need.
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # The tests that need no server and are not slow.
 quick: .venv/installed-dev
-	$(BIN)/pytest -m 'not server and not slow' $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not server and not slow' $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

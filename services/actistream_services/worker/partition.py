@@ -10,9 +10,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import dropwhile
-from typing import cast
 
-from actistream.records import Activity, Health, Notice, Received, Refusal, Result, Samples
+from actistream.records import Activity, Health, Notice, Received, Refusal, Samples
 from actistream_schemas import EndMessage
 from actistream_services.kafka.placement import home_partition
 from actistream_services.worker.backlog import Backlog
@@ -195,7 +194,7 @@ class Partition:
                 place = next(i for i, given in enumerate(job.inputs) if given is record.tag)
                 transaction.reject(job.entries[place], "refused_tag", record.reason)
         if not job.replayed:
-            transaction.results += cast(list[Result], job.records)
+            transaction.results += job.records  # type: ignore[arg-type]
             transaction.oldest_ms = min(transaction.oldest_ms, job.entries[0].timestamp)
 
     def _log_notice(self, job: Job, notice: Notice) -> float:

@@ -81,7 +81,8 @@ def test_an_unfamiliar_signal_is_noticed_once_and_again_when_it_clears():
     [notice] = of_kind(phone.send(*odd[10:]), Notice)
     assert (notice.code, notice.active) == ("unfamiliar_signal", True)
     assert phone.send(Health(45, 45, 50, 1, 0, ()))[0].notices == (notice.code,)
-    cleared = phone.under(model="waist").send(*usual[45:])
+    later = of_kind(bout("walking", 0, 130, load_model("waist").framing), Frames)[45:]
+    cleared = phone.under(model="waist").send(*later)
     assert of_kind(cleared, Notice) == [notice._replace(active=False)]
 
 
