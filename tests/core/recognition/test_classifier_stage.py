@@ -1,6 +1,5 @@
 """The classifier stage with streams, neighbours and doubtful frames. The signal is simulated."""
 
-
 import numpy as np
 import pytest
 
