@@ -19,6 +19,7 @@ from actistream_services.kafka.settings import KafkaSettings
 
 _LATENCY_S = 40
 _SCALING_S = 60
+_DECIMALS = 4  # As the gateway writes them.
 _DAY_DEVICES = 2
 FLOOD_HOURS = 3
 _UNIX_TIME = 1.8e9  # Real clocks have many digits, which cost bytes and parsing.
@@ -131,4 +132,5 @@ def _beginning(recording: Recording, duration_s: float) -> Recording:
     end = recording.origin + duration_s
     count = int((time >= end).argmax()) or len(time)
     tags = tuple(tag for tag in recording.tags if tag.start < end)
-    return replace(recording, samples=Samples(time[:count], values[:count]), tags=tags)
+    rounded = Samples(time[:count].round(_DECIMALS), values[:count].round(_DECIMALS))
+    return replace(recording, samples=rounded, tags=tags)

@@ -17,14 +17,15 @@ from actistream.state import pack
 from actistream_replay.simulator import simulate
 
 SECONDS = 900
-MODES = {  # Whether it adapts, whether every bout is tagged, and how many phones there are.
-    "frozen": (False, False, 200),
-    "adapting": (True, False, 200),
-    "all tagged": (True, True, 10),
+PHONES = 200
+MODES = {  # Whether it adapts, and whether every bout is tagged.
+    "frozen": (False, False),
+    "adapting": (True, False),
+    "all tagged": (True, True),
 }
 
 
-def measure(learner: str, adapt: bool, teach: bool, phones: int) -> tuple[float, float, float]:
+def measure(learner: str, adapt: bool, teach: bool) -> tuple[float, float, float]:
     """µs a phone-second, KB of a phone's state, and µs to store that."""
     recognition = load_recognition(learner=learner, adapt=adapt)
     recording = simulate(0, SECONDS + 10)
@@ -36,16 +37,16 @@ def measure(learner: str, adapt: bool, teach: bool, phones: int) -> tuple[float,
             log[int(end)].append(Segment(tag.start, end, end, end, (), "", 0.0))
             log[int(end)] += [tag._replace(activity=f"my {tag.activity}", teach=True)] * teach
 
-    stages, warm_up_s = [Classifier(recognition) for _ in range(phones)], SECONDS // 3
+    stages, warm_up_s = [Classifier(recognition) for _ in range(PHONES)], SECONDS // 3
     for second, records in enumerate(log):
         if second == warm_up_s:
             started = process_time()
-        Classifier.process_all(stages, [records] * phones)
-    spent = (process_time() - started) / (phones * (SECONDS - warm_up_s))
+        Classifier.process_all(stages, [records] * PHONES)
+    spent = (process_time() - started) / (PHONES * (SECONDS - warm_up_s))
 
     started = process_time()
     size = max(len(pack(stage.snapshot())) for stage in stages)
-    return spent * 1e6, size / 1e3, (process_time() - started) / phones * 1e6
+    return spent * 1e6, size / 1e3, (process_time() - started) / PHONES * 1e6
 
 
 def main(learner: str) -> None:

@@ -27,6 +27,9 @@ from actistream_services.worker.decoding import Entry
 
 FETCH_BYTES = 512 * 1024
 _LONG_POLL_MS, _FRESH_MS = 250, 20
+# While it holds records, aiokafka soon long-polls the quiet partitions. A broker takes one fetch
+# at a time, so the busy ones would then miss a round.
+_PREFETCH_BACKOFF_S = 1.0
 # A frozen broker keeps its connections open, so only a time-out sends us to another.
 _REQUEST_S = 4
 
@@ -78,6 +81,7 @@ class FetchingThread(driver.AIOKafkaConsumerThread):
     ) -> dict[TopicPartition, Fetched]:
         """A fetch that a rebalance spoils is dropped, and the next seeks back to `wanted`."""
         consumer = self._ensure_consumer()
+        consumer._fetcher._prefetch_backoff = _PREFETCH_BACKOFF_S
         assignment = self._current_assignment()
         if assignment is not self._assignment:
             self._assignment, self._given_until = assignment, {}
