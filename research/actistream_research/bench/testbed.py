@@ -25,6 +25,7 @@ from actistream_services.kafka.settings import KafkaSettings
 PATIENCE_S = 300
 """How long nothing may happen before the bench gives up."""
 
+_LONGEST_POLL_S = 10.0
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -96,14 +97,22 @@ class Testbed:
             raise ActistreamError(f"Kafka at {self.kafka.broker} did not take the messages.")
 
     def wait_processed(self, messages: int) -> None:
-        """Until the workers have committed this many. Scrapes cost them time, so ask seldom."""
-        done, progress_at = 0.0, time.monotonic()
-        while (now_done := self.total("messages_total")) < messages:
-            if now_done > done:
-                done, progress_at = now_done, time.monotonic()
+        """Until the workers have committed this many.
+
+        A scrape costs them time for each phone, so it asks again only after half of the time that
+        seems to be left.
+        """
+        began = progress_at = time.monotonic()
+        first = done = self.total("messages_total")
+        while done < messages:
+            rate = (done - first) / (time.monotonic() - began)
+            left_s = (messages - done) / rate if rate else 0.0
+            time.sleep(min(max(left_s / 2, 0.5), _LONGEST_POLL_S))
+            before, done = done, self.total("messages_total")
+            if done > before:
+                progress_at = time.monotonic()
             elif time.monotonic() - progress_at > PATIENCE_S:
                 raise ActistreamError(f"The workers processed {done:.0f} of {messages} messages.")
-            time.sleep(0.5)
 
 
 @contextmanager
