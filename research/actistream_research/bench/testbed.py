@@ -105,9 +105,9 @@ class Testbed:
         began = progress_at = time.monotonic()
         first = done = self.total("messages_total")
         while done < messages:
-            rate = (done - first) / (time.monotonic() - began)
-            left_s = (messages - done) / rate if rate else 0.0
-            time.sleep(min(max(left_s / 2, 0.5), _LONGEST_POLL_S))
+            waited_s = time.monotonic() - began
+            left_s = waited_s * (messages - done) / (done - first) if done > first else 0.0
+            time.sleep(max(0.5, min(left_s / 2, waited_s, _LONGEST_POLL_S)))
             before, done = done, self.total("messages_total")
             if done > before:
                 progress_at = time.monotonic()
