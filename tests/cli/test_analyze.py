@@ -44,6 +44,7 @@ def test_json_has_one_line_for_each_file_with_times_from_the_first_sample(walk, 
     assert (first["scores"]["boundary_f1"], second["scores"]) == (1, None)
 
 
+@pytest.mark.slow
 def test_tags_teach_only_when_asked_and_never_their_own_frames(hostile):
     plain, taught = (
         json.loads(run("analyze", hostile, "--json", *flags).stdout)["frames"]

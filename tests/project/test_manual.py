@@ -31,6 +31,7 @@ def blocks(language):
 
 
 @pytest.mark.parametrize("code", blocks("python"))
+@pytest.mark.slow
 def test_python_examples_run(code, tmp_path, request):
     environment = dict(os.environ)
     if "ACTISTREAM_BROKER" in code:

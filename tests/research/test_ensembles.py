@@ -64,6 +64,7 @@ def test_a_saved_model_serves_the_live_learners(tmp_path):
     assert found == {"still", "walking", "jogging"}
 
 
+@pytest.mark.slow
 def test_the_first_person_of_hapt_scores_as_measured(data):
     done = invoke("evaluate", "ensembles", data / "hapt", "--people=1", "--tables=3", "--json")
     found = json.loads(done.stdout)

@@ -105,6 +105,7 @@ def test_a_file_that_is_not_extrasensory_is_named(folder, text, message):
         read_extrasensory(folder)
 
 
+@pytest.mark.slow
 def test_on_real_days_two_tiers_beat_the_majority_class(data, tmp_path):
     for path in sorted((data / "extrasensory").iterdir())[:2]:
         (tmp_path / path.name).symlink_to(path)

@@ -72,6 +72,7 @@ def test_the_table_has_a_row_for_each_segmenter(file):
 
 
 @pytest.mark.parametrize("name", PEERS)
+@pytest.mark.slow
 def test_a_peer_finds_a_plain_change(name):
     if find_spec(PEERS[name].package) is None:
         unavailable(f"{PEERS[name].package} is not installed")

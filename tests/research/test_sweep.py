@@ -79,6 +79,7 @@ def test_only_the_shuffled_split_scores_on_noise():
     assert shuffled_accuracy(corpus, setting, trial) > 0.55
 
 
+@pytest.mark.slow
 def test_the_best_setting_works_as_options_of_train(tmp_path):
     folder, image = write_wearers(tmp_path, 2, 60), tmp_path / "map.png"
     flags = "--features=biaxial", "--windows-s=1.5,20", "--overlaps=25,90", "--classifiers=bayes"

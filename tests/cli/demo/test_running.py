@@ -5,6 +5,7 @@ import signal
 import socket
 from contextlib import ExitStack, suppress
 
+import pytest
 import requests
 
 from actistream_cli.supervisor.service import Service
@@ -72,6 +73,7 @@ def test_sigterm_while_kafka_starts_leaves_nothing(broker, tmp_path):
     assert list(demo.temporary.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_in_process_it_shows_episodes_too(offline, tmp_path):
     with Demo(tmp_path, "--speed=20") as demo:
         assert demo.said(r"^Episode: (simulated)-\d")

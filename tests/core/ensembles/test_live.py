@@ -166,6 +166,7 @@ def test_one_wearer_never_affects_another(model):
     assert recognition.recognizer().push(frames) == expected
 
 
+@pytest.mark.slow
 def test_the_shipped_model_gives_the_same_results_in_every_process(tmp_path):
     arguments = "analyze", write_wearers(tmp_path, 1, 40), "--learner=democratic", "--json"
     first, second = (run(*arguments, env=os.environ | {"PYTHONHASHSEED": s}).stdout for s in "12")

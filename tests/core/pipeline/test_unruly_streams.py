@@ -65,6 +65,7 @@ def test_a_recording_may_be_replayed_again():
 
 
 @pytest.mark.parametrize(("files", "model"), [("hapt/acc_*", "waist"), ("hasc", "anywhere")])
+@pytest.mark.slow
 def test_dirt_costs_less_than_two_points_on_real_recordings(data, files, model):
     clean = dirty = Tallies()
     known = load_model(model).activities

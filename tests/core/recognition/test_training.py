@@ -54,6 +54,7 @@ def accuracy_on(recording, model, folder):
     ]
 
 
+@pytest.mark.slow
 def test_a_model_of_own_names_is_scored_on_a_person_held_out_and_works(people, output, tmp_path):
     text = invoke("train", people, QUICK, "--output", output).stdout
     assert all(name in text for name in WORDS.values())
@@ -62,6 +63,7 @@ def test_a_model_of_own_names_is_scored_on_a_person_held_out_and_works(people, o
     assert accuracy_on(in_own_words(wearer(9)), output, tmp_path) > 0.9
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_model(people, output):
     digests = []
     for seed in (1, 1, 2):
@@ -80,6 +82,7 @@ def test_odds_multiply_an_activitys_odds(people, output):
     assert odds[1] / odds[0] == pytest.approx(3, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_score_is_of_data_that_was_not_learned(tmp_path, output):
     """Each person uses the words in another way, so only a leak could score well."""
     for number, order in enumerate(("abc", "bca", "cab")):
@@ -91,6 +94,7 @@ def test_the_score_is_of_data_that_was_not_learned(tmp_path, output):
     assert np.sum(score["confusion"]) == pytest.approx(117)
 
 
+@pytest.mark.slow
 def test_one_file_for_each_activity_still_teaches_changes(tmp_path, output):
     for activity in WORDS:
         write_csv(wearer(0, 60, [(activity, 60)]), tmp_path / f"{activity}.csv")
@@ -106,6 +110,7 @@ def test_a_split_in_time_keeps_asked_windows_clear_of_what_is_learned():
     assert [len(bout.labels) for bout in taught.bouts] == pytest.approx([700, 650, 650], abs=2)
 
 
+@pytest.mark.slow
 def test_activities_can_be_chosen_and_merged(people, output):
     flags = "--rename=stroll=moving", "--rename=l*=moving", "--activities=moving, Desk [red]"
     assert trained(output, people, *flags)["activities"] == ["moving", "Desk [red]"]
@@ -157,6 +162,7 @@ def test_missing_or_misplaced_tags_are_explained(tmp_path, output):
         invoke("train", path, "--output", output)
 
 
+@pytest.mark.slow
 def test_evaluate_scores_each_person_with_a_model_of_the_others(people):
     flags = "--folds=2", "--conditions=frozen,wrong-tags", "--json"
     (figures,) = json.loads(invoke("evaluate", "models", people, QUICK, *flags).stdout).values()
@@ -207,6 +213,7 @@ def test_the_gradients_are_those_of_the_live_network():
         assert rise == pytest.approx(2 * (step * slope).sum(), rel=0.02), name
 
 
+@pytest.mark.slow
 def test_an_everyday_model_is_scored_on_a_folder_and_holds_at_ten_hz(tmp_path, output):
     for number, name in enumerate(("ann", "bo", "cy")):
         (folder := tmp_path / "people" / name).mkdir(parents=True)

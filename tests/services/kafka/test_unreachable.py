@@ -37,6 +37,7 @@ def test_a_command_says_so(command, address, tmp_path, monkeypatch):
         invoke(*command.split(), "--broker", address)
 
 
+@pytest.mark.slow
 def test_the_worker_says_so_in_one_line_and_fails(address):
     done = run("worker", "--port=0", "--broker", address, check=False)
 
@@ -45,6 +46,7 @@ def test_the_worker_says_so_in_one_line_and_fails(address):
     assert f"Cannot reach Kafka at {address}" in line
 
 
+@pytest.mark.slow
 def test_the_servers_say_so_and_wait_for_it(address, tmp_path):
     kafka = KafkaSettings(address)
     with Gateway(kafka, tmp_path) as gateway, Server("live", kafka, tmp_path) as live:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from support import ROOT
@@ -34,6 +35,7 @@ def test_the_manuals_configuration_is_valid_and_scrapes_often_enough_for_the_pan
     assert int(job["scrape_interval"].removesuffix("s")) <= 15
 
 
+@pytest.mark.slow
 def test_every_alert_fires_when_it_should_and_only_then():
     promtool("test", "rules", RULE_TESTS)
 

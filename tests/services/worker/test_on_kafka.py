@@ -1,5 +1,6 @@
 """The worker as users run it, on a real broker."""
 
+import pytest
 from confluent_kafka import Producer
 
 from actistream.records import Stop, Tag
@@ -84,6 +85,7 @@ def test_a_producer_with_another_partitioner_is_served_and_warned_of(kafka, tmp_
     assert [scores.seq for scores in read_all(kafka, kafka.topics.scores)] == list(range(6))
 
 
+@pytest.mark.slow
 def test_an_unreachable_broker_gives_one_line():
     address = f"{LOOPBACK}:{free_ports(1)[0]}"
     failed = run("worker", "--broker", address, "--port=0", check=False)
