@@ -73,7 +73,7 @@ def test_it_can_be_interrupted_and_run_again_and_again(stopped, start, kafka):
 def test_it_refuses_what_could_lose_or_double_a_result(fleet, start, kafka, monkeypatch):
     monkeypatch.setattr(grow_module, "_LEAVING_S", 0)
     worker = start()
-    fleet.work_through(0.3, worker)
+    fleet.work_through(0.05, worker)  # Too little for every device to be due a snapshot.
     with pytest.raises(ActistreamError, match="Workers are running"):
         grow(kafka, 8)
     assert {topic.partitions for topic in describe_topics(kafka)} == {PARTITIONS}
