@@ -15,11 +15,11 @@ from actistream_research.bench import baselines, endurance, fleet
 from actistream_research.bench.fleet import Figures
 from actistream_research.bench.testbed import running
 from actistream_research.bench.traffic import DISTINCT_SIGNALS, TAGGED_SHARE, Traffic, script_of
+from actistream_services.gateway.digits import DECIMALS
 from actistream_services.kafka.settings import KafkaSettings
 
 _LATENCY_S = 40
 _SCALING_S = 60
-_DECIMALS = 4  # As the gateway writes them.
 _DAY_DEVICES = 2
 FLOOD_HOURS = 3
 _UNIX_TIME = 1.8e9  # Real clocks have many digits, which cost bytes and parsing.
@@ -132,5 +132,5 @@ def _beginning(recording: Recording, duration_s: float) -> Recording:
     end = recording.origin + duration_s
     count = int((time >= end).argmax()) or len(time)
     tags = tuple(tag for tag in recording.tags if tag.start < end)
-    rounded = Samples(time[:count].round(_DECIMALS), values[:count].round(_DECIMALS))
+    rounded = Samples(time[:count].round(DECIMALS), values[:count].round(DECIMALS))
     return replace(recording, samples=rounded, tags=tags)
